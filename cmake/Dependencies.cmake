@@ -1,0 +1,10 @@
+find_package(OpenMP REQUIRED)
+find_package(Threads REQUIRED)
+find_package(GSL REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
+find_package(VTK 9 REQUIRED COMPONENTS CommonCore CommonDataModel IOXML)
+find_package(ITK 5 REQUIRED COMPONENTS
+    ITKCommon ITKIOImageBase ITKIOGDCM ITKIONIFTI ITKIONRRD ITKIOMeta ITKGDCM
+    ITKImageGrid ITKImageFunction ITKDistanceMap ITKConnectedComponents ITKSmoothing)
