@@ -1,0 +1,31 @@
+#include "model/drive.h"
+
+static const double negligible_s = 1e-7;
+
+static double value_at(const lt_segment *segment, const lt_cursor *cursor, double elapsed_s) {
+    if (segment->samples) {
+        return lt_interpolate(segment->samples, segment->sample_count,
+                              segment->first_sample + elapsed_s / segment->sample_interval_s);
+    }
+    return lt_mix(cursor->from, lt_or(segment->to, cursor->from),
+                  elapsed_s / (segment->duration_s + segment->cut_s));
+}
+
+lt_status lt_segment_follow(const lt_segment *segment, lt_cursor *cursor, lt_solver *solver,
+                            double at_most_s) {
+    const lt_signals *signals = lt_solver_signals(solver);
+    if (cursor->elapsed_s == 0) {
+        cursor->from = lt_or(segment->from, signals->paw_mbar);
+    }
+    const double left_s = segment->duration_s - cursor->elapsed_s;
+    cursor->finished = left_s < at_most_s + negligible_s;
+    const double end_s = cursor->finished ? segment->duration_s : cursor->elapsed_s + at_most_s;
+    if (left_s > negligible_s) {
+        LT_TRY(lt_solver_advance(solver, segment->control,
+                                 value_at(segment, cursor, cursor->elapsed_s),
+                                 value_at(segment, cursor, end_s), end_s - cursor->elapsed_s));
+    }
+    cursor->elapsed_s = end_s;
+    cursor->finished |= (signals->paw_mbar - segment->until_mbar) * segment->to >= 0;
+    return LT_OK;
+}

@@ -1,0 +1,57 @@
+/* What a ventilator does to the lung, as a list of plain segments. */
+#ifndef LT_MODEL_DRIVE_H
+#define LT_MODEL_DRIVE_H
+
+#include "model/solver.h"
+
+/* What happens to the count of breaths when a segment starts. LT_BY_DIRECTION starts a breath if
+ * the segment inflates a lung that is not already inspiring, and an expiration if it deflates. */
+typedef enum {
+    LT_SAME_PHASE,
+    LT_NEW_BREATH,
+    LT_EXPIRATION,
+    LT_NO_BREATH,
+    LT_BY_DIRECTION
+} lt_phase;
+
+typedef struct {
+    lt_control control;
+    double duration_s;
+    double from, to; /* mbar or ml/s, straight between. NaN is the pressure at the start. */
+
+    /* If not null, these evenly spaced values take the place of `from` and `to`. */
+    const double *samples;
+    int sample_count;
+    double first_sample; /* the position among them at which the segment starts */
+    double sample_interval_s;
+
+    double cut_s;      /* by how much the ramp was cut short */
+    double until_mbar; /* a flow ends early when it has brought the pressure here; NaN for never */
+
+    /* For whoever records the run. */
+    lt_phase phase;
+    bool hidden;   /* it only prepares the lung: the clock stands still, and nothing is written */
+    double skip_s; /* the clock jumps by this much before it */
+    const void *tag;
+} lt_segment;
+
+typedef LT_LIST(lt_segment) lt_drive;
+
+static inline lt_segment lt_segment_of(lt_control control, double from, double to,
+                                       double duration_s) {
+    return (lt_segment){
+        .control = control, .duration_s = duration_s, .from = from, .to = to, .until_mbar = NAN};
+}
+
+/* How far one segment has got. Zero is its start. */
+typedef struct {
+    double elapsed_s;
+    double from; /* the segment's, once it is known */
+    bool finished;
+} lt_cursor;
+
+/* Follows the segment for `at_most_s`, or to its end if that comes first. */
+lt_status lt_segment_follow(const lt_segment *segment, lt_cursor *cursor, lt_solver *solver,
+                            double at_most_s);
+
+#endif

@@ -1,0 +1,17 @@
+/* A lung as plain arrays of elements: its mutable state, in the order of the model's files. */
+#ifndef LT_MODEL_NETWORK_H
+#define LT_MODEL_NETWORK_H
+
+#include "model/elements.h"
+
+typedef struct {
+    const lt_lung *lung;
+    int *order;                 /* airways, each after its parent */
+    lt_airway_element *airways; /* [tree.count] */
+    lt_unit_element *units;     /* [units.count] */
+} lt_network;
+
+/* The lung at rest at its PEEP. `lung` must outlive the network. */
+lt_status lt_network_create(lt_arena *arena, const lt_lung *lung, lt_network *network);
+
+#endif

@@ -1,0 +1,42 @@
+/* The number type of the equations. It is a double, unless the including file has first included
+ * lanes.h, which makes it a vector of doubles. Each equation is so written once for every path. */
+#ifndef LT_MODEL_REAL_H
+#define LT_MODEL_REAL_H
+
+#include <math.h>
+
+typedef double lt_real;
+
+#define LT_EQUATION static inline __attribute__((always_inline))
+
+LT_EQUATION lt_real lt_real_of(double value) {
+    return value;
+}
+
+LT_EQUATION lt_real lt_real_min(lt_real a, lt_real b) {
+    return a < b ? a : b;
+}
+
+LT_EQUATION lt_real lt_real_max(lt_real a, lt_real b) {
+    return a > b ? a : b;
+}
+
+LT_EQUATION lt_real lt_real_abs(lt_real a) {
+    return fabs(a);
+}
+
+LT_EQUATION lt_real lt_real_sqrt(lt_real a) {
+    return sqrt(a);
+}
+
+/* 1 where a > b, and otherwise 0. */
+LT_EQUATION lt_real lt_real_above(lt_real a, lt_real b) {
+    return a > b;
+}
+
+/* `base` is positive. */
+LT_EQUATION lt_real lt_real_pow(lt_real base, double exponent) {
+    return pow(base, exponent);
+}
+
+#endif

@@ -1,0 +1,10 @@
+/* The sweeps at their plainest: one element at a time, in the network's own arrays. */
+#ifndef LT_MODEL_SCALAR_KERNEL_H
+#define LT_MODEL_SCALAR_KERNEL_H
+
+#include "model/kernel.h"
+#include "model/network.h"
+
+lt_status lt_scalar_kernel_create(lt_arena *arena, lt_network *network, lt_kernel *kernel);
+
+#endif

@@ -1,0 +1,67 @@
+/* Steps a lung through time: implicit, of second order, and in O(N) a step. */
+#ifndef LT_MODEL_SOLVER_H
+#define LT_MODEL_SOLVER_H
+
+#include "model/kernel.h"
+#include "model/network.h"
+
+typedef enum { LT_BY_PRESSURE, LT_BY_FLOW } lt_control;
+
+/* The lung as the bedside sees it. */
+typedef struct {
+    double paw_mbar;      /* outside the tube */
+    double flow_ml_s;     /* into the lung */
+    double volume_ml;     /* gas in all units */
+    double ppl_mbar;      /* at the balloon's height */
+    double open_fraction; /* the sum of V0 over the sum of V0,max */
+    double ptrachea_mbar; /* inside the tube */
+    double airway_gas_ml; /* beyond the resting lumen */
+    double inflow_ml;     /* the integral of the flow since the start */
+} lt_signals;
+
+/* All that the solver carries from step to step, beside the elements. */
+typedef struct {
+    lt_signals signals;
+    lt_control control;
+    double drive;       /* its value at the end of the last step */
+    double last_step_s; /* 0 to start afresh */
+    double allowed_step_s;
+    double volume_change, airway_gas_change, inflow_change;
+} lt_solver_state;
+
+typedef struct {
+    double time_step_s; /* the longest step */
+} lt_solver_options;
+
+typedef struct lt_solver lt_solver;
+
+lt_solver_options lt_solver_default_options(void);
+
+/* Starts at rest at the lung's PEEP. `lung` must outlive the solver. */
+lt_status lt_solver_create(lt_arena *arena, const lt_lung *lung, lt_solver_options options,
+                           lt_solver **solver);
+
+/* Moves on by `duration_s`, while the pressure (mbar) or the flow (ml/s) runs straight from `from`
+ * to `to`. Takes as many steps as accuracy needs, and allocates nothing. Fails if the lung cannot
+ * follow, as when a flow would empty it. */
+lt_status lt_solver_advance(lt_solver *solver, lt_control control, double from, double to,
+                            double duration_s);
+
+const lt_signals *lt_solver_signals(const lt_solver *solver);
+
+/* The state of every element, valid until the next advance. Add lt_signals.ppl_mbar to their
+ * pressures to make them absolute. */
+lt_network *lt_solver_network(lt_solver *solver);
+
+/* The little of that which measures need often, and much faster: one for each unit. */
+void lt_solver_sample_units(const lt_solver *solver, lt_unit_sample *samples);
+
+const lt_solver_state *lt_solver_get_state(const lt_solver *solver);
+
+/* Carries on from `state`, and from the elements as the caller has set them in the network. */
+void lt_solver_set_state(lt_solver *solver, const lt_solver_state *state);
+
+/* Steps tried so far, those taken back included. */
+long lt_solver_step_count(const lt_solver *solver);
+
+#endif
