@@ -1,0 +1,19 @@
+/* The commands of the `lungtwin` driver. */
+#ifndef LT_PIPELINE_COMMANDS_H
+#define LT_PIPELINE_COMMANDS_H
+
+#include "common/options.h"
+
+/* Writes a commented case file. Never overwrites one. */
+lt_status lt_command_init(lt_arena *arena, const lt_options *options);
+
+/* Runs the stages that are out of date, each as its own program. */
+lt_status lt_command_run(lt_arena *arena, const lt_options *options);
+
+/* Prints what is out of date, and why. */
+lt_status lt_command_status(lt_arena *arena, const lt_options *options);
+
+/* Prints every setting as Markdown. */
+lt_status lt_command_settings(lt_arena *arena, const lt_options *options);
+
+#endif

@@ -1,0 +1,56 @@
+#include "pipeline/launch.h"
+
+#include "io/files.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static lt_status list_arguments(lt_arena *arena, const char *program, const lt_options *options,
+                                lt_names *arguments) {
+    LT_PUSH(arena, *arguments, program);
+    for (int i = 0; i < options->sets.count; i++) {
+        LT_PUSH(arena, *arguments, lt_format(arena, "--set=%s", options->sets.items[i]));
+    }
+    if (options->threads) {
+        LT_PUSH(arena, *arguments, lt_format(arena, "--threads=%d", options->threads));
+    }
+    if (options->quiet) {
+        LT_PUSH(arena, *arguments, "--quiet");
+    }
+    LT_PUSH(arena, *arguments, "--");
+    LT_PUSH(arena, *arguments, options->operand);
+    LT_PUSH(arena, *arguments, NULL);
+    return LT_OK;
+}
+
+lt_status lt_launch(lt_arena *arena, const char *name, const lt_options *options) {
+    const char *program = lt_format(arena, "%s/lungtwin-%s", lt_program_folder(arena), name);
+    LT_ENSURE(access(program, X_OK) == 0, "%s: cannot be run: %s. Build or install lungtwin again.",
+              program, strerror(errno));
+    lt_names arguments = {0};
+    LT_TRY(list_arguments(arena, program, options, &arguments));
+
+    const pid_t parent = getpid();
+    const pid_t child = fork();
+    LT_ENSURE(child >= 0, "%s: cannot be started: %s", program, strerror(errno));
+    if (child == 0) {
+        if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent) {
+            execv(program, (char *const *)arguments.items);
+        }
+        _exit(LT_FAILED);
+    }
+    int outcome = 0;
+    while (waitpid(child, &outcome, 0) < 0) {
+        LT_ENSURE(errno == EINTR, "%s: cannot be waited for: %s", program, strerror(errno));
+    }
+    LT_ENSURE(WIFEXITED(outcome), "%s was stopped (%s). Earlier results are unchanged.", name,
+              strsignal(WTERMSIG(outcome)));
+    LT_CHECK(WEXITSTATUS(outcome) == LT_OK,
+             WEXITSTATUS(outcome) == LT_BAD_INPUT ? LT_BAD_INPUT : LT_FAILED,
+             "%s failed. Earlier results are unchanged.", name);
+    return LT_OK;
+}

@@ -1,0 +1,11 @@
+/* Starting another of our programs. */
+#ifndef LT_PIPELINE_LAUNCH_H
+#define LT_PIPELINE_LAUNCH_H
+
+#include "common/options.h"
+
+/* Runs lungtwin-`name`, from the folder of this program, with the same case and shared options,
+ * and waits for it. It dies with this process. */
+lt_status lt_launch(lt_arena *arena, const char *name, const lt_options *options);
+
+#endif

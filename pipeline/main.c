@@ -1,0 +1,49 @@
+#include "common/log.h"
+#include "common/text.h"
+#include "io/stage.h"
+#include "pipeline/commands.h"
+
+static const char usage[] =
+    "Usage:\n"
+    "  lungtwin init DIR --ct PATH [--recording FILE]   write a commented DIR/case.yaml\n"
+    "  lungtwin run CASE [--from STAGE] [--to STAGE] [--force]\n"
+    "                                                   run the stages that are out of date\n"
+    "  lungtwin status CASE                             say what is out of date, and why\n"
+    "  lungtwin settings                                list every setting of a case\n"
+    "\n"
+    "Builds a model of a ventilated patient's lung from a chest CT and a bedside recording.\n"
+    "The stages are load, segment, treegrow, pleural, calibrate and simulate; each is also a\n"
+    "program, lungtwin-STAGE. --force reruns stages that are up to date, and overwrites edits.\n";
+
+static const struct {
+    const char *name;
+    int options;
+    lt_status (*run)(lt_arena *, const lt_options *);
+} commands[] = {
+    {"init", LT_OPTIONS_INIT, lt_command_init},
+    {"run", LT_OPTIONS_RUN, lt_command_run},
+    {"status", 0, lt_command_status},
+    {"settings", 0, lt_command_settings},
+};
+
+static lt_status drive(int argc, char **argv) {
+    LT_SCRATCH(scratch);
+    lt_options options;
+    for (int i = 0; argc > 1 && i < LT_COUNT(commands); i++) {
+        if (lt_text_equal(argv[1], commands[i].name)) {
+            LT_TRY(lt_options_parse(scratch, argc - 1, argv + 1, commands[i].options, &options));
+            lt_program_start("lungtwin", &options);
+            return lt_options_answer(&options, usage) ? LT_OK : commands[i].run(scratch, &options);
+        }
+    }
+    LT_REQUIRE(argc < 2 || argv[1][0] == '-', "unknown command '%s'.\n\n%s", argv[1], usage);
+    if (lt_options_parse(scratch, argc, argv, 0, &options) == LT_OK &&
+        lt_options_answer(&options, usage)) {
+        return LT_OK;
+    }
+    return LT_ERROR(LT_BAD_INPUT, "start with a command.\n\n%s", usage);
+}
+
+int main(int argc, char **argv) {
+    return lt_log_exit(drive(argc, argv));
+}

@@ -1,0 +1,122 @@
+#include "common/log.h"
+#include "common/text.h"
+#include "io/protocol.h"
+#include "io/publish.h"
+#include "io/record.h"
+#include "pipeline/commands.h"
+#include "pipeline/launch.h"
+
+static lt_status find_stage(lt_arena *arena, const char *option, const char *name, int *stage) {
+    if (!name) {
+        return LT_OK;
+    }
+    const char *all = lt_stages[0].name;
+    for (int other = 1; other < LT_STAGES; other++) {
+        all = lt_format(arena, "%s, %s", all, lt_stages[other].name);
+    }
+    *stage = lt_stage_find(name);
+    LT_REQUIRE(*stage >= 0, "%s %s: no such stage. The stages are %s.", option, name, all);
+    return LT_OK;
+}
+
+/* The one file that is meant for editing, but that no stage reads unless it is told to. */
+static const char *advice_on(const char *edited) {
+    return lt_text_equal(edited, LT_FILE_LABELS_NIFTI)
+               ? "; it takes effect once segment.mask names it"
+               : "";
+}
+
+static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_options *options) {
+    const char *name = lt_stages[stage].name;
+    if (options->force) {
+        return lt_launch(config->arena, name, options);
+    }
+    lt_verdict verdict;
+    LT_TRY(lt_record_judge(config, stage, &verdict));
+    if (verdict.stale && verdict.edited.count > 0) {
+        const char *keep = stage + 1 < LT_STAGES
+                               ? lt_format(config->arena, ", or keep it and go on with --from %s",
+                                           lt_stages[stage + 1].name)
+                               : "";
+        return LT_ERROR(LT_BAD_INPUT,
+                        "%s: has been edited, and is kept. But %s is out of date, because %s. "
+                        "Overwrite the edit with --force or lungtwin-%s%s.",
+                        lt_case_output(config, verdict.edited.items[0]), name, verdict.stale, name,
+                        keep);
+    }
+    if (verdict.stale) {
+        lt_log_info("running %s, because %s", name, verdict.stale);
+        return lt_launch(config->arena, name, options);
+    }
+    lt_log_info("%s is up to date", name);
+    for (int i = 0; i < verdict.edited.count; i++) {
+        lt_log_warn("%s has been edited, and is kept%s", verdict.edited.items[i],
+                    advice_on(verdict.edited.items[i]));
+    }
+    return LT_OK;
+}
+
+static lt_status say_what_to_open(const lt_case *config) {
+    lt_node *record = NULL;
+    LT_TRY(lt_record_read(config, LT_SIMULATE, &record));
+    LT_FOR_CHILDREN (run, lt_node_find(lt_node_find(record, "figures"), "runs")) {
+        lt_log_info("open %s/%s/lung.pvd in ParaView", lt_case_output(config, "simulate"),
+                    run->key);
+    }
+    return LT_OK;
+}
+
+lt_status lt_command_run(lt_arena *arena, const lt_options *options) {
+    int first = 0;
+    int last = LT_STAGES - 1;
+    LT_TRY(find_stage(arena, "--from", options->from, &first));
+    LT_TRY(find_stage(arena, "--to", options->to, &last));
+    LT_REQUIRE(first <= last, "--from %s comes after --to %s. Swap them.", options->from,
+               options->to);
+    lt_case config;
+    LT_TRY(lt_case_read(arena, options, &config));
+    /* A slip in the last stage's settings should not cost the wait for all the others. */
+    lt_protocols protocols;
+    LT_TRY(lt_protocols_read(&config, &protocols));
+    LT_TRY(lt_output_lock(arena, &config, ".run.lock"));
+    for (int stage = first; stage <= last; stage++) {
+        LT_TRY(run_stage(&config, (lt_stage_id)stage, options));
+    }
+    return last >= LT_SIMULATE ? say_what_to_open(&config) : LT_OK;
+}
+
+/* A stage that `stage` reads from and that will run first, or null. */
+static const char *awaited(lt_stage_id stage, const bool *pending) {
+    for (const char *const *file = lt_stages[stage].reads; *file; file++) {
+        const int writer = lt_stage_of_file(*file);
+        if (pending[writer]) {
+            return lt_stages[writer].name;
+        }
+    }
+    return NULL;
+}
+
+lt_status lt_command_status(lt_arena *arena, const lt_options *options) {
+    lt_case config;
+    LT_TRY(lt_case_read(arena, options, &config));
+    bool pending[LT_STAGES] = {false};
+    for (lt_stage_id stage = 0; stage < LT_STAGES; stage++) {
+        lt_verdict verdict;
+        LT_TRY(lt_record_judge(&config, stage, &verdict));
+        const char *earlier = awaited(stage, pending);
+        pending[stage] = verdict.stale || earlier;
+        printf("%-10s ", lt_stages[stage].name);
+        if (verdict.stale) {
+            printf("out of date: %s\n", verdict.stale);
+        } else if (earlier) {
+            printf("waits for %s, which may change its input\n", earlier);
+        } else {
+            puts("up to date");
+        }
+        for (int i = 0; i < verdict.edited.count; i++) {
+            printf("%-10s %s has been edited, and is kept%s\n", "", verdict.edited.items[i],
+                   advice_on(verdict.edited.items[i]));
+        }
+    }
+    return LT_OK;
+}

@@ -1,0 +1,1 @@
+lungtwin_stage(load load/main.c load/align.c load/load.c load/series.c load/stack.c)

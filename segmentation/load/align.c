@@ -1,0 +1,86 @@
+#include "segmentation/load/align.h"
+
+#include "common/log.h"
+#include "io/itk.h"
+
+/* For each patient axis, the volume's axis that runs most nearly along it. */
+static const int *match_axes(const lt_volume *volume) {
+    static const int orders[][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2},
+                                    {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
+    const int *best = orders[0];
+    double best_score = 0;
+    for (int i = 0; i < LT_COUNT(orders); i++) {
+        double score = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            score += fabs(lt_vec_at(lt_vec_unit(volume->step[orders[i][axis]]), axis));
+        }
+        if (score > best_score) {
+            best_score = score;
+            best = orders[i];
+        }
+    }
+    return best;
+}
+
+/* Sets one axis of the grid that covers the volume. Returns how far, in voxels, the volume's other
+ * axes stray along it. */
+static double cover_axis(const lt_volume *volume, int axis, int source, lt_grid *grid) {
+    double low = lt_vec_at(volume->origin, axis);
+    double extent = 0;
+    for (int own = 0; own < 3; own++) {
+        const double reach = lt_vec_at(volume->step[own], axis) * (volume->size[own] - 1);
+        low += fmin(reach, 0);
+        extent += fabs(reach);
+    }
+    grid->origin[axis] = low;
+    grid->spacing[axis] = fabs(lt_vec_at(volume->step[source], axis));
+    grid->size[axis] = lt_round(fmin(extent / grid->spacing[axis], 1e9)) + 1;
+    return extent / grid->spacing[axis] - (volume->size[source] - 1);
+}
+
+static void reorder(const lt_volume *volume, const int *source, lt_ct *ct) {
+    const int own_stride[] = {1, volume->size[0], volume->size[0] * volume->size[1]};
+    int stride[3];
+    int first = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        stride[axis] = own_stride[source[axis]];
+        if (lt_vec_at(volume->step[source[axis]], axis) < 0) {
+            first += stride[axis] * (ct->grid.size[axis] - 1);
+            stride[axis] = -stride[axis];
+        }
+    }
+    LT_FOR_VOXELS (&ct->grid, i) {
+        ct->hu[i] = (int16_t)lt_round(
+            volume->values[first + x * stride[0] + y * stride[1] + z * stride[2]]);
+    }
+}
+
+lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct) {
+    const int *source = match_axes(volume);
+    double stray = 0;
+    double voxels = 1;
+    for (int axis = 0; axis < 3; axis++) {
+        const double spacing = fabs(lt_vec_at(volume->step[source[axis]], axis));
+        LT_REQUIRE(spacing >= 0.05 && spacing <= 20 && isfinite(lt_vec_length(volume->origin)) &&
+                       isfinite(lt_vec_length(volume->step[axis])),
+                   "its voxels are %g mm along one axis. Give a scan whose geometry is in "
+                   "millimetres, with voxels of 0.05 to 20 mm.",
+                   spacing);
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        stray = fmax(stray, cover_axis(volume, axis, source[axis], &ct->grid));
+        voxels *= ct->grid.size[axis];
+        LT_REQUIRE(ct->grid.size[axis] >= 8 && ct->grid.size[axis] <= UINT16_MAX,
+                   "it has %d voxels along one axis. Give the whole scan.", ct->grid.size[axis]);
+    }
+    LT_REQUIRE(voxels <= LT_MAX_VOXELS,
+               "it has %.0f voxels, and the limit is %d. Crop it to the chest.", voxels,
+               LT_MAX_VOXELS);
+    LT_ALLOC(arena, ct->hu, lt_grid_count(&ct->grid));
+    if (stray < 0.25) {
+        reorder(volume, source, ct);
+        return LT_OK;
+    }
+    lt_log_warn("the scan is tilted or oblique, and was resampled along the patient's axes");
+    return lt_itk_resample(volume, &ct->grid, LT_LINEAR, LT_AIR_HU, ct->hu);
+}

@@ -1,0 +1,246 @@
+#include "segmentation/load/series.h"
+
+#include "common/log.h"
+#include "common/text.h"
+#include "io/dicom.h"
+#include "io/files.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    UID,
+    NUMBER,
+    ACQUISITION,
+    MODALITY,
+    IMAGE_TYPE,
+    KERNEL,
+    POSITION,
+    ORIGIN,
+    ORIENTATION,
+    SPACING,
+    ROWS,
+    COLUMNS,
+    FRAMES,
+    PADDING,
+    SIGNED,
+    SLOPE,
+    INTERCEPT,
+    TAGS
+};
+
+/* No name, ID, date or free text is among these. */
+static const uint32_t tags[TAGS] = {
+    [UID] = 0x0020000e,      [NUMBER] = 0x00200011,     [ACQUISITION] = 0x00200012,
+    [MODALITY] = 0x00080060, [IMAGE_TYPE] = 0x00080008, [KERNEL] = 0x00181210,
+    [POSITION] = 0x00185100, [ORIGIN] = 0x00200032,     [ORIENTATION] = 0x00200037,
+    [SPACING] = 0x00280030,  [ROWS] = 0x00280010,       [COLUMNS] = 0x00280011,
+    [FRAMES] = 0x00280008,   [PADDING] = 0x00280120,    [SIGNED] = 0x00280103,
+    [SLOPE] = 0x00281053,    [INTERCEPT] = 0x00281052,
+};
+
+enum { MIN_SLICES = 8 };
+
+typedef LT_LIST(lt_series) series_list;
+
+static bool read_header(lt_arena *arena, const char *path, lt_dicom_attribute *header) {
+    for (int i = 0; i < TAGS; i++) {
+        header[i] = (lt_dicom_attribute){tags[i], ""};
+    }
+    return lt_dicom_read_header(arena, path, header, TAGS);
+}
+
+static bool parse_numbers(const char *text, double *values, int count) {
+    for (int i = 0; i < count; i++) {
+        char *end = NULL;
+        values[i] = strtod(text, &end);
+        if (end == text || !(fabs(values[i]) < 1e9)) {
+            return false;
+        }
+        text = end + strspn(end, " \\");
+    }
+    return true;
+}
+
+static double number_or(const char *text, double fallback) {
+    double value = 0;
+    return parse_numbers(text, &value, 1) ? value : fallback;
+}
+
+bool lt_series_is_dicom(const char *path) {
+    LT_SCRATCH(scratch);
+    lt_dicom_attribute header[TAGS];
+    return read_header(scratch, path, header) && *header[ROWS].text;
+}
+
+/* The code is head or feet first, and then the posture: HFS, FFP, HFDL and so on. */
+static int parse_position(const char *code) {
+    return strlen(code) > 2 ? lt_text_choice("S, P, DL, DR", code + 2) : -1;
+}
+
+static double padding_hu(const lt_dicom_attribute *header) {
+    double stored = number_or(header[PADDING].text, NAN);
+    const bool is_signed = number_or(header[SIGNED].text, 0) == 1;
+    stored += is_signed && stored > INT16_MAX ? -0x10000 : !is_signed && stored < 0 ? 0x10000 : 0;
+    return stored * number_or(header[SLOPE].text, 1) + number_or(header[INTERCEPT].text, 0);
+}
+
+/* False if the file is no image with a place in the patient. */
+static bool describe(const lt_dicom_attribute *header, lt_series *series, lt_slice *slice) {
+    *series = (lt_series){
+        .uid = header[UID].text,
+        .number = header[NUMBER].text,
+        .modality = header[MODALITY].text,
+        .image_type = header[IMAGE_TYPE].text,
+        .kernel = header[KERNEL].text,
+        .position = parse_position(header[POSITION].text),
+        .size = {(int)number_or(header[COLUMNS].text, 0), (int)number_or(header[ROWS].text, 0)},
+        .frames = (int)number_or(header[FRAMES].text, 1),
+    };
+    slice->padding_hu = padding_hu(header);
+    slice->acquisition = (int)number_or(header[ACQUISITION].text, 0);
+    double origin[3];
+    double axes[6];
+    double spacing[2];
+    if (series->frames > 1 || !parse_numbers(header[ORIGIN].text, origin, 3) ||
+        !parse_numbers(header[ORIENTATION].text, axes, 6) ||
+        !parse_numbers(header[SPACING].text, spacing, 2)) {
+        return series->frames > 1 && series->size[0] > 0;
+    }
+    series->step[0] = lt_vec_scale(lt_vec_unit(lt_vec_of(axes[0], axes[1], axes[2])), spacing[1]);
+    series->step[1] = lt_vec_scale(lt_vec_unit(lt_vec_of(axes[3], axes[4], axes[5])), spacing[0]);
+    slice->origin = lt_vec_of(origin[0], origin[1], origin[2]);
+    return series->size[0] > 0 && series->size[1] > 0;
+}
+
+static lt_vec normal_of(const lt_series *series) {
+    return lt_vec_unit(lt_vec_cross(series->step[0], series->step[1]));
+}
+
+/* A scout or a reformat may share its UID with the scan, so the geometry must agree as well. */
+static bool same_series(const lt_series *a, const lt_series *b) {
+    return a->frames <= 1 && b->frames <= 1 && lt_text_equal(a->uid, b->uid) &&
+           lt_text_equal(a->number, b->number) && a->size[0] == b->size[0] &&
+           a->size[1] == b->size[1] && lt_vec_distance(a->step[0], b->step[0]) < 1e-3 &&
+           lt_vec_distance(a->step[1], b->step[1]) < 1e-3;
+}
+
+static lt_status add_file(lt_arena *arena, const char *path, series_list *list) {
+    lt_dicom_attribute header[TAGS];
+    lt_series own;
+    lt_slice slice = {.path = path};
+    if (!read_header(arena, path, header) || !describe(header, &own, &slice)) {
+        return LT_OK;
+    }
+    int index = 0;
+    while (index < list->count && !same_series(&list->items[index], &own)) {
+        index++;
+    }
+    if (index == list->count) {
+        LT_PUSH(arena, *list, own);
+    }
+    slice.depth_mm = lt_vec_dot(slice.origin, normal_of(&list->items[index]));
+    LT_PUSH(arena, list->items[index].slices, slice);
+    return LT_OK;
+}
+
+static int compare_slices(const void *first, const void *second) {
+    const lt_slice *a = first;
+    const lt_slice *b = second;
+    return a->depth_mm != b->depth_mm ? (a->depth_mm < b->depth_mm ? -1 : 1)
+                                      : strcmp(a->path, b->path);
+}
+
+static int image_count(const lt_series *series) {
+    return lt_max(series->frames, series->slices.count);
+}
+
+/* Sharp kernels overshoot at edges and add noise, which biases the gas of a voxel. Vendors name
+ * them by a word, or by a number from 50 up. */
+static bool is_sharp(const char *kernel) {
+    static const char *const words[] = {"LUNG", "BONE", "EDGE", "SHARP", "DETAIL"};
+    for (int i = 0; i < LT_COUNT(words); i++) {
+        if (strcasestr(kernel, words[i])) {
+            return true;
+        }
+    }
+    return number_or(kernel + strcspn(kernel, "0123456789"), 0) >= 50;
+}
+
+/* In order of weight: axial, long enough for a chest, thin enough for fissures, a soft kernel,
+ * original, and then the most slices. Negative for what cannot serve. */
+static double merit(const lt_series *series) {
+    const int count = image_count(series);
+    if (!lt_text_equal(series->modality, "CT") || strstr(series->image_type, "LOCALIZER") ||
+        count < MIN_SLICES) {
+        return -1;
+    }
+    const bool framed = series->frames > 1;
+    const double length_mm =
+        framed ? count
+               : series->slices.items[count - 1].depth_mm - series->slices.items[0].depth_mm;
+    const bool axial = framed || fabs(normal_of(series).z) > 0.8;
+    return 16 * axial + 8 * (framed || length_mm >= 150) + 4 * (length_mm <= 3.01 * (count - 1)) +
+           2 * !is_sharp(series->kernel) + !strstr(series->image_type, "DERIVED") + count * 1e-6;
+}
+
+static const char *title(lt_arena *arena, const lt_series *series) {
+    return lt_format(arena, "series %.0f (%.8s, %d image%s%s)", number_or(series->number, 0),
+                     *series->modality ? series->modality : "no modality", image_count(series),
+                     image_count(series) == 1 ? "" : "s",
+                     strstr(series->image_type, "LOCALIZER") ? ", scout" : "");
+}
+
+static const char *list_others(lt_arena *arena, const series_list *list, const lt_series *except) {
+    const char *text = "";
+    for (int i = 0, listed = 0; i < list->count && listed < 12; i++) {
+        if (&list->items[i] != except) {
+            text = lt_format(arena, "%s%s%s", text, listed++ ? ", " : "",
+                             title(arena, &list->items[i]));
+        }
+    }
+    return text;
+}
+
+static lt_status find_series(lt_arena *arena, const char *path, series_list *list) {
+    if (!lt_path_is_folder(path)) {
+        return add_file(arena, path, list);
+    }
+    lt_names names;
+    LT_TRY(lt_folder_list(arena, path, &names));
+    for (int i = 0; i < names.count; i++) {
+        LT_TRY(add_file(arena, lt_path_join(arena, path, names.items[i]), list));
+        lt_log_progress("reading headers", (double)i / names.count);
+    }
+    return LT_OK;
+}
+
+lt_status lt_series_choose(lt_arena *arena, const char *path, const char *choice,
+                           lt_series *chosen) {
+    series_list list = {0};
+    LT_TRY(find_series(arena, path, &list));
+    LT_REQUIRE(list.count > 0,
+               "%s: holds no DICOM images with a position. Name the folder of the CT series, "
+               "unpacked, or a NIfTI, NRRD or MetaImage file.",
+               path);
+    const lt_series *best = NULL;
+    for (int i = 0; i < list.count; i++) {
+        const lt_series *series = &list.items[i];
+        qsort(series->slices.items, (size_t)series->slices.count, sizeof(lt_slice), compare_slices);
+        const bool wanted = !choice || lt_text_equal(choice, series->uid) ||
+                            number_or(series->number, NAN) == number_or(choice, NAN);
+        if (wanted && merit(series) >= 0 && (!best || merit(series) > merit(best))) {
+            best = series;
+        }
+    }
+    LT_REQUIRE(best || !choice, "%s: load.series %s is not a CT volume here. Choose from: %s.",
+               path, choice, list_others(arena, &list, NULL));
+    LT_REQUIRE(best, "%s: holds no CT volume, only %s. Name the folder of a whole chest CT.", path,
+               list_others(arena, &list, NULL));
+    if (list.count > 1 && !choice) {
+        lt_log_warn("chose %s; load.series picks another of: %s", title(arena, best),
+                    list_others(arena, &list, best));
+    }
+    *chosen = *best;
+    return LT_OK;
+}

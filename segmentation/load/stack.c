@@ -1,0 +1,168 @@
+#include "segmentation/load/stack.h"
+
+#include "common/log.h"
+#include "common/statistics.h"
+#include "io/itk.h"
+
+/* Of two slices in one place, that of the earlier acquisition stays, so that phases do not mix. */
+static void drop_duplicates(lt_series *series) {
+    lt_slice *slices = series->slices.items;
+    int kept = 1;
+    for (int i = 1; i < series->slices.count; i++) {
+        if (slices[i].depth_mm - slices[kept - 1].depth_mm > 0.02) {
+            slices[kept++] = slices[i];
+        } else if (slices[i].acquisition < slices[kept - 1].acquisition) {
+            slices[kept - 1] = slices[i];
+        }
+    }
+    if (kept < series->slices.count) {
+        lt_log_warn("%d slices repeat the position of another, and were dropped",
+                    series->slices.count - kept);
+    }
+    series->slices.count = kept;
+}
+
+/* The number of evenly spaced slices; `even` tells whether they are the series' own. */
+static lt_status plan_spacing(const lt_series *series, int *count, bool *even) {
+    LT_SCRATCH(scratch);
+    const lt_slice *slices = series->slices.items;
+    const int gaps = series->slices.count - 1;
+    LT_REQUIRE(gaps > 0, "all its slices lie in one place. Give a scan through the whole chest.");
+    double *steps = NULL;
+    LT_ALLOC(scratch, steps, gaps);
+    for (int i = 0; i < gaps; i++) {
+        steps[i] = slices[i + 1].depth_mm - slices[i].depth_mm;
+    }
+    const double usual = lt_median(steps, gaps);
+    const double length = slices[gaps].depth_mm - slices[0].depth_mm;
+    *even = true;
+    for (int i = 0; i < gaps; i++) {
+        const double step = slices[i + 1].depth_mm - slices[i].depth_mm;
+        LT_REQUIRE(step <= fmax(10, 2.5 * usual),
+                   "slices are missing: there is a gap of %.1f mm between %s and %s, where the "
+                   "usual step is %.2f mm. Export the whole series again.",
+                   step, slices[i].path, slices[i + 1].path, usual);
+        *even &= fabs(slices[i].depth_mm - slices[0].depth_mm - i * length / gaps) < 0.15 * usual;
+    }
+    *count = *even ? gaps + 1 : lt_round(length / usual) + 1;
+    if (!*even) {
+        lt_log_warn("slices are missing or unevenly spaced, and were resampled to steps of %.2f mm",
+                    length / (*count - 1));
+    }
+    return LT_OK;
+}
+
+static void clear_padding(const lt_slice *slice, float *values, size_t count) {
+    /* Some writers name a padding value that tissue also has. */
+    const bool padded = slice->padding_hu > LT_MAX_HU;
+    for (size_t i = 0; i < count; i++) {
+        if (values[i] < LT_AIR_HU || (padded && values[i] == (float)slice->padding_hu)) {
+            values[i] = LT_AIR_HU;
+        }
+    }
+}
+
+static lt_status read_slice(const lt_series *series, int index, float *values) {
+    LT_SCRATCH(scratch);
+    const lt_slice *slice = &series->slices.items[index];
+    lt_volume image;
+    LT_TRY(lt_itk_read_volume(scratch, slice->path, &image));
+    LT_REQUIRE(image.size[0] == series->size[0] && image.size[1] == series->size[1],
+               "%s: its pixels are not of the size in its header. Export the series again.",
+               slice->path);
+    const size_t count = (size_t)image.size[0] * (size_t)image.size[1];
+    for (size_t i = 0; i < count; i++) {
+        values[i] = image.values[i];
+    }
+    clear_padding(slice, values, count);
+    return LT_OK;
+}
+
+static lt_status read_slices(const lt_series *series, size_t area, float *values) {
+    /* The first is read alone, since the libraries set themselves up on first use. */
+    LT_TRY(read_slice(series, 0, values));
+    int damaged = series->slices.count;
+    int done = 1;
+#pragma omp parallel for schedule(dynamic) reduction(min : damaged)
+    for (int i = 1; i < series->slices.count; i++) {
+        if (read_slice(series, i, values + area * (size_t)i) != LT_OK) {
+            damaged = lt_min(damaged, i);
+        }
+#pragma omp critical
+        lt_log_progress("decoding slices", (double)++done / series->slices.count);
+    }
+    /* Another thread may hold the message, so the failure is repeated on this one. */
+    if (damaged < series->slices.count) {
+        LT_TRY(read_slice(series, damaged, values + area * (size_t)damaged));
+        return LT_ERROR(LT_FAILED, "%s: reading failed. Try again.",
+                        series->slices.items[damaged].path);
+    }
+    return LT_OK;
+}
+
+static void space_evenly(const lt_series *series, size_t area, const float *own,
+                         lt_volume *volume) {
+    const lt_slice *slices = series->slices.items;
+    const int last = series->slices.count - 1;
+    for (int k = 0, below = 0; k < volume->size[2]; k++) {
+        const double depth =
+            lt_mix(slices[0].depth_mm, slices[last].depth_mm, (double)k / (volume->size[2] - 1));
+        while (below + 1 < last && slices[below + 1].depth_mm <= depth) {
+            below++;
+        }
+        const double share = lt_ramp(depth, slices[below].depth_mm, slices[below + 1].depth_mm);
+        const float *lower = own + area * (size_t)below;
+        for (size_t i = 0; i < area; i++) {
+            volume->values[area * (size_t)k + i] = (float)lt_mix(lower[i], lower[area + i], share);
+        }
+    }
+}
+
+static lt_status check_straight(const lt_series *series) {
+    const lt_slice *slices = series->slices.items;
+    const lt_slice *last = &slices[series->slices.count - 1];
+    for (const lt_slice *slice = slices; slice < last; slice++) {
+        LT_REQUIRE(lt_vec_distance_to_piece(slice->origin, slices->origin, last->origin) <
+                       lt_vec_length(series->step[0]),
+                   "%s: lies to the side of the other slices, so the series mixes two "
+                   "reconstructions. Put one of them in a folder of its own.",
+                   slice->path);
+    }
+    return LT_OK;
+}
+
+lt_status lt_stack_read(lt_arena *arena, const char *path, lt_series *series, lt_volume *volume) {
+    LT_SCRATCH(scratch);
+    if (series->frames > 1) {
+        LT_TRY(lt_itk_read_volume(arena, series->slices.items[0].path, volume));
+        clear_padding(series->slices.items, volume->values,
+                      (size_t)volume->size[0] * (size_t)volume->size[1] * (size_t)volume->size[2]);
+        return LT_OK;
+    }
+    drop_duplicates(series);
+    int count = 0;
+    bool even = false;
+    LT_TRY_IN(path, plan_spacing(series, &count, &even));
+    LT_TRY(check_straight(series));
+    const size_t area = (size_t)series->size[0] * (size_t)series->size[1];
+    LT_REQUIRE((double)area * lt_max(count, series->slices.count) <= LT_MAX_VOXELS,
+               "%s: has more than %d voxels. Keep only the slices of the chest.", path,
+               LT_MAX_VOXELS);
+
+    const lt_vec first = series->slices.items[0].origin;
+    const lt_vec span = lt_vec_sub(series->slices.items[series->slices.count - 1].origin, first);
+    *volume = (lt_volume){
+        .size = {series->size[0], series->size[1], count},
+        .origin = first,
+        .step = {series->step[0], series->step[1], lt_vec_scale(span, 1.0 / (count - 1))},
+    };
+    LT_ALLOC(arena, volume->values, area * (size_t)count);
+    if (even) {
+        return read_slices(series, area, volume->values);
+    }
+    float *own = NULL;
+    LT_ALLOC(scratch, own, area * (size_t)series->slices.count);
+    LT_TRY(read_slices(series, area, own));
+    space_evenly(series, area, own, volume);
+    return LT_OK;
+}
