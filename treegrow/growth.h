@@ -1,0 +1,45 @@
+/* A tree while it grows. Each branch feeds a cloud: a run of the lung's voxels. */
+#ifndef LT_TREEGROW_GROWTH_H
+#define LT_TREEGROW_GROWTH_H
+
+#include "io/case.h"
+#include "io/image.h"
+
+typedef struct {
+    uint16_t x, y, z;
+} lt_voxel;
+
+typedef struct {
+    int parent; /* always listed earlier; -1 at the root */
+    int daughters;
+    int lobe;
+    bool estimated;
+    lt_vec start, end;
+    double length_mm;
+    double radius_mm; /* 0 unless it comes from the scan */
+    int first, count; /* its cloud */
+    lt_vec centroid;  /* of its cloud */
+} lt_branch;
+
+typedef struct {
+    const lt_labels *labels;
+    lt_voxel *voxels;
+    int voxel_count;
+    LT_LIST(lt_branch) branches;
+} lt_growth;
+
+/* Starts from the central airways: one branch from fork to fork, and at the end of each lobar
+ * bronchus the voxels of its lobe. A bronchus whose lobe is absent is left out. */
+lt_status lt_growth_start(lt_arena *arena, const lt_labels *labels, const lt_tree *centrelines,
+                          lt_growth *growth);
+
+/* Splits clouds, the largest first, until there are settings->units of them. */
+lt_status lt_growth_fill(lt_arena *arena, const lt_treegrow_settings *settings, lt_growth *growth);
+
+/* Gives every grown branch its radius. */
+lt_status lt_growth_set_radii(const lt_treegrow_settings *settings, lt_growth *growth);
+
+/* The centroid of a run of voxels, in patient coordinates. */
+lt_vec lt_growth_centroid(const lt_growth *growth, int first, int count);
+
+#endif

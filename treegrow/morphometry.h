@@ -1,0 +1,20 @@
+/* The figures by which an airway tree is compared with casts of human lungs. */
+#ifndef LT_TREEGROW_MORPHOMETRY_H
+#define LT_TREEGROW_MORPHOMETRY_H
+
+#include "model/lung.h"
+
+typedef struct {
+    double dead_space_ml;
+    int strahler_orders;
+    /* From one Strahler order to the next, by a straight fit of the logarithms. Airways that
+     * continue one another in the same order count as one. 0 with fewer than two orders. */
+    double branching_ratio, diameter_ratio, length_ratio;
+    double mean_angle_deg, length_over_diameter;
+    double terminal_generation_mean;
+    int terminal_generation_min, terminal_generation_max;
+} lt_morphometry;
+
+lt_status lt_morphometry_measure(const lt_tree *tree, lt_morphometry *result);
+
+#endif

@@ -1,0 +1,141 @@
+#include "treegrow/treegrow.h"
+
+#include "common/log.h"
+#include "io/image_files.h"
+#include "io/mesh_files.h"
+#include "treegrow/growth.h"
+#include "treegrow/morphometry.h"
+
+#include <string.h>
+
+static lt_status make_tree(lt_arena *arena, const lt_growth *growth, lt_tree *tree) {
+    LT_TRY(lt_tree_alloc(arena, growth->branches.count, tree));
+    for (int a = 0; a < tree->count; a++) {
+        const lt_branch *branch = &growth->branches.items[a];
+        tree->start[a] = branch->start;
+        tree->end[a] = branch->end;
+        tree->parent[a] = branch->parent;
+        tree->generation[a] = branch->parent < 0 ? 0 : tree->generation[branch->parent] + 1;
+        tree->lobe[a] = branch->lobe;
+        tree->estimated[a] = branch->estimated;
+        tree->radius_mm[a] = branch->radius_mm;
+        tree->length_mm[a] = branch->length_mm;
+    }
+    return LT_OK;
+}
+
+static void fill_unit(const lt_ct *ct, const lt_growth *growth, const lt_branch *branch, int u,
+                      lt_units *units, int *unit_map) {
+    double hu = 0;
+    double gas = 0;
+    for (int k = 0; k < branch->count; k++) {
+        const lt_voxel voxel = growth->voxels[branch->first + k];
+        const int i = lt_grid_index(&ct->grid, voxel.x, voxel.y, voxel.z);
+        hu += ct->hu[i];
+        gas += lt_gas_share(ct->hu[i]);
+        unit_map[i] = u;
+    }
+    const double voxel_ml = lt_grid_voxel_ml(&ct->grid);
+    units->position[u] = branch->centroid;
+    units->lobe[u] = branch->lobe;
+    units->hu[u] = hu / branch->count;
+    units->total_volume_ml[u] = branch->count * voxel_ml;
+    units->gas_volume_ml[u] = gas * voxel_ml;
+    units->water_volume_ml[u] = (branch->count - gas) * voxel_ml;
+}
+
+static lt_status make_units(lt_arena *arena, const lt_anatomy *anatomy, const lt_growth *growth,
+                            lt_units *units, int **unit_map) {
+    int count = 0;
+    for (int b = 0; b < growth->branches.count; b++) {
+        count += growth->branches.items[b].daughters == 0;
+    }
+    const size_t voxels = (size_t)lt_grid_count(&anatomy->ct.grid);
+    LT_TRY(lt_units_alloc(arena, count, units));
+    LT_ALLOC(arena, *unit_map, voxels);
+    memset(*unit_map, -1, voxels * sizeof **unit_map);
+    const lt_heights heights = lt_heights_of(&anatomy->labels, anatomy->gravity);
+    for (int b = 0, u = 0; b < growth->branches.count; b++) {
+        if (growth->branches.items[b].daughters == 0) {
+            fill_unit(&anatomy->ct, growth, &growth->branches.items[b], u, units, *unit_map);
+            units->height_mm[u] = lt_height_at(&heights, units->position[u]);
+            units->airway[u++] = b;
+        }
+    }
+    return LT_OK;
+}
+
+static lt_status find_nearest_units(const lt_units *units, lt_tree *tree) {
+    LT_SCRATCH(scratch);
+    lt_vec *midpoints = NULL;
+    LT_ALLOC(scratch, midpoints, tree->count);
+    for (int a = 0; a < tree->count; a++) {
+        midpoints[a] = lt_vec_mix(tree->start[a], tree->end[a], 0.5);
+    }
+    return lt_vtk_find_nearest(units->position, units->count, midpoints, tree->count,
+                               tree->nearest_unit);
+}
+
+lt_status lt_treegrow(lt_arena *arena, const lt_anatomy *anatomy,
+                      const lt_treegrow_settings *settings, lt_tree *tree, lt_units *units,
+                      int **unit_map) {
+    LT_SCRATCH(scratch);
+    lt_growth growth;
+    LT_TRY_IN(LT_FILE_AIRWAYS,
+              lt_growth_start(scratch, &anatomy->labels, &anatomy->centrelines, &growth));
+    LT_TRY(lt_growth_fill(scratch, settings, &growth));
+    LT_TRY(lt_growth_set_radii(settings, &growth));
+    LT_TRY(make_tree(arena, &growth, tree));
+    LT_TRY(make_units(arena, anatomy, &growth, units, unit_map));
+    return find_nearest_units(units, tree);
+}
+
+static lt_status report(const lt_tree *tree, const lt_units *units, lt_node *figures) {
+    lt_morphometry shape;
+    LT_TRY(lt_morphometry_measure(tree, &shape));
+    lt_node_add_figure(figures, "units", units->count);
+    lt_node_add_figure(figures, "airways", tree->count);
+    lt_node_add_figure(figures, "total_volume_ml", lt_sum(units->total_volume_ml, units->count));
+    lt_node_add_figure(figures, "gas_volume_ml", lt_sum(units->gas_volume_ml, units->count));
+    lt_node_add_figure(figures, "dead_space_ml", shape.dead_space_ml);
+    lt_node *map = lt_node_add(figures, "morphometry", LT_NODE_MAP);
+    lt_node_add_figure(map, "strahler_orders", shape.strahler_orders);
+    lt_node_add_figure(map, "branching_ratio", shape.branching_ratio);
+    lt_node_add_figure(map, "diameter_ratio", shape.diameter_ratio);
+    lt_node_add_figure(map, "length_ratio", shape.length_ratio);
+    lt_node_add_figure(map, "mean_angle_deg", shape.mean_angle_deg);
+    lt_node_add_figure(map, "length_over_diameter", shape.length_over_diameter);
+    lt_node_add_figure(map, "terminal_generation_mean", shape.terminal_generation_mean);
+    lt_node_add_figure(map, "terminal_generation_min", shape.terminal_generation_min);
+    lt_node_add_figure(map, "terminal_generation_max", shape.terminal_generation_max);
+    lt_log_info("%d units on %d airways, with %.0f ml of dead space", units->count, tree->count,
+                shape.dead_space_ml);
+    if (units->count >= 10000 && (shape.dead_space_ml < 60 || shape.dead_space_ml > 200)) {
+        lt_log_warn(
+            "a dead space of %.0f ml is outside an adult's 60 to 200 ml; check the radii in "
+            "%s, or set treegrow.terminal_radius_mm",
+            shape.dead_space_ml, LT_FILE_AIRWAYS);
+    }
+    return LT_OK;
+}
+
+lt_status lt_treegrow_stage(const lt_stage *stage) {
+    lt_arena *arena = stage->arena;
+    lt_anatomy anatomy;
+    LT_TRY(lt_gravity_read(lt_stage_input(stage, LT_FILE_GRAVITY), &anatomy.gravity));
+    LT_TRY(lt_tree_read(arena, lt_stage_input(stage, LT_FILE_AIRWAYS), LT_CENTRELINES,
+                        &anatomy.centrelines));
+    LT_TRY(lt_ct_read(arena, lt_stage_input(stage, LT_FILE_CT), &anatomy.ct));
+    LT_TRY(lt_labels_read(arena, lt_stage_input(stage, LT_FILE_LABELS), &anatomy.ct.grid,
+                          &anatomy.labels));
+
+    lt_tree tree;
+    lt_units units;
+    int *unit_map = NULL;
+    LT_TRY(lt_treegrow(arena, &anatomy, &stage->config->treegrow, &tree, &units, &unit_map));
+    LT_TRY(report(&tree, &units, stage->figures));
+    LT_TRY(lt_tree_write(lt_stage_output(stage, LT_FILE_TREE), &tree, LT_GROWN_TREE));
+    LT_TRY(
+        lt_units_write(lt_stage_output(stage, LT_FILE_GROWN_UNITS), &units, LT_GROWN_UNITS, NULL));
+    return lt_unit_map_write(lt_stage_output(stage, LT_FILE_UNIT_MAP), &anatomy.ct.grid, unit_map);
+}
