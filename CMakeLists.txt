@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.21)
+project(lungtwin VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Patient-specific lung mechanics from a chest CT and a bedside recording")
+
+option(LUNGTWIN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(LUNGTWIN_WERROR "Treat the compiler's warnings as errors" OFF)
+option(BUILD_TESTING "Build the tests and benchmarks" ON)
+
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+foreach(part common model io pipeline segmentation treegrow calibrate simulate)
+    add_subdirectory(${part})
+endforeach()

@@ -1,0 +1,9 @@
+/* The stage `calibrate`. */
+#ifndef LT_CALIBRATE_CALIBRATE_H
+#define LT_CALIBRATE_CALIBRATE_H
+
+#include "io/stage.h"
+
+lt_status lt_calibrate_stage(const lt_stage *stage);
+
+#endif

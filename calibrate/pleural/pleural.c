@@ -1,0 +1,132 @@
+#include "calibrate/pleural/pleural.h"
+
+#include "calibrate/pleural/superimposed.h"
+#include "calibrate/pleural/table3.h"
+#include "common/log.h"
+#include "io/csv.h"
+#include "io/mesh_files.h"
+
+static lt_status write_layers(const char *path, const lt_layers *layers, const lt_weight *weight) {
+    LT_SCRATCH(scratch);
+    lt_csv csv;
+    LT_TRY(lt_csv_open(scratch, path, &csv));
+    lt_csv_header(&csv, "height_mm,density_g_ml,superimposed_mbar,fitted_mbar");
+    for (int k = 0; k < layers->count; k++) {
+        lt_csv_number(&csv, layers->height_mm[k]);
+        lt_csv_number(&csv, layers->density[k]);
+        lt_csv_number(&csv, layers->pressure_mbar[k]);
+        lt_csv_number(&csv, lt_weight_superimposed(weight, layers->height_mm[k]));
+        lt_csv_end_row(&csv);
+    }
+    return lt_output_close(csv.output);
+}
+
+static lt_status find_balloon(const lt_stage *stage, const lt_heights *heights, double *height_mm) {
+    const char *path = lt_stage_input(stage, LT_FILE_LANDMARKS);
+    *height_mm = stage->config->pleural.balloon_height_mm;
+    const bool given = !isnan(*height_mm);
+    if (!given) {
+        lt_vec oesophagus;
+        LT_TRY(lt_vector_read(path, "oesophagus_mm", &oesophagus));
+        *height_mm = lt_height_at(heights, oesophagus);
+        lt_log_info("the balloon is taken to lie at the oesophagus in the scan, %.0f mm up a lung "
+                    "%.0f mm high",
+                    *height_mm, heights->top_mm);
+    }
+    LT_REQUIRE(
+        *height_mm >= 0 && *height_mm <= heights->top_mm,
+        "%s: puts the balloon at a height of %.0f mm, but the lung reaches from 0 to %.0f mm. Set "
+        "pleural.balloon_height_mm within that.",
+        given ? stage->config->path : path, *height_mm, heights->top_mm);
+    lt_node_add_figure(stage->figures, "balloon_height_mm", *height_mm);
+    lt_node_add_text(stage->figures, "balloon_source", given ? "set" : "estimated from the scan");
+    return LT_OK;
+}
+
+static lt_status fit_weight(const lt_stage *stage, lt_weight *weight) {
+    LT_SCRATCH(scratch);
+    lt_vec gravity;
+    lt_ct ct;
+    lt_labels labels;
+    LT_TRY(lt_gravity_read(lt_stage_input(stage, LT_FILE_GRAVITY), &gravity));
+    LT_TRY(lt_ct_read(scratch, lt_stage_input(stage, LT_FILE_CT), &ct));
+    LT_TRY(lt_labels_read(scratch, lt_stage_input(stage, LT_FILE_LABELS), &ct.grid, &labels));
+    const lt_heights heights = lt_heights_of(&labels, gravity);
+    LT_TRY(find_balloon(stage, &heights, &weight->balloon_height_mm));
+    lt_layers layers;
+    double error_mbar = 0;
+    LT_TRY(lt_layers_measure(scratch, &ct, &labels, &heights, &layers));
+    LT_TRY_IN(LT_FILE_LABELS, lt_weight_fit(&layers, weight, &error_mbar));
+    lt_node_add_figure(stage->figures, "lung_height_mm", heights.top_mm);
+    lt_node_add_figure(stage->figures, "superimposed_max_mbar", layers.pressure_mbar[0]);
+    lt_node_add_figure(stage->figures, "quartic_error_mbar", error_mbar);
+    return write_layers(lt_stage_output(stage, "pleural/layers.csv"), &layers, weight);
+}
+
+static lt_status write_points(const char *path, const lt_wall_fit *fit, const lt_pleural *pleural) {
+    LT_SCRATCH(scratch);
+    lt_csv csv;
+    LT_TRY(lt_csv_open(scratch, path, &csv));
+    lt_csv_header(&csv, "time_s,volume_ml,pes_mbar,fitted_mbar,used");
+    for (int i = 0; i < fit->points.count; i++) {
+        const lt_wall_point *point = &fit->points.items[i];
+        const double volume_ml =
+            pleural->chest_wall.volume_peep_ml + pleural->recording_volume_ml + point->volume_ml;
+        lt_csv_time(&csv, point->time_s);
+        lt_csv_number(&csv, volume_ml);
+        lt_csv_number(&csv, point->pes_mbar);
+        lt_csv_number(&csv, lt_chest_wall_pressure(&pleural->chest_wall, volume_ml));
+        lt_csv_number(&csv, point->used);
+        lt_csv_end_row(&csv);
+    }
+    return lt_output_close(csv.output);
+}
+
+static void report(const lt_stage *stage, const lt_pleural *pleural, const lt_wall_fit *fit) {
+    const lt_chest_wall *wall = &pleural->chest_wall;
+    const double elastance = 1000 *
+                             (lt_chest_wall_pressure(wall, wall->volume_max_ml) -
+                              lt_chest_wall_pressure(wall, wall->volume_peep_ml)) /
+                             lt_chest_wall_span(wall);
+    lt_node_add_figure(stage->figures, "chest_wall_elastance_mbar_l", elastance);
+    lt_node_add_figure(stage->figures, "ptp_peep_mbar", pleural->ventilation.ptp_peep_mbar);
+    if (fit->found) {
+        lt_node_add_figure(stage->figures, "chest_wall_error_mbar", fit->error_mbar);
+        lt_node_add_figure(stage->figures, "pieces_fitted", fit->pieces - fit->pieces_dropped);
+        lt_node_add_figure(stage->figures, "pieces_dropped", fit->pieces_dropped);
+    }
+    lt_log_info("chest wall %.2f mbar/L; %.2f mbar across the lung at a PEEP of %.1f", elastance,
+                pleural->ventilation.ptp_peep_mbar, pleural->ventilation.peep_mbar);
+}
+
+lt_status lt_pleural_stage(const lt_stage *stage) {
+    lt_arena *arena = stage->arena;
+    lt_bedside bedside;
+    const bool recorded = stage->config->recording != NULL;
+    if (recorded) {
+        LT_TRY(lt_bedside_load(arena, stage->config, LT_WINDOWS_ONLY, &bedside));
+        lt_log_info(
+            "%d normal breaths of %.0f ml, %s slow inflation; flow corrected for a lag of %.0f "
+            "ms and an offset of %.1f to %.1f ml/s",
+            bedside.normal.count, bedside.normal.tidal_volume_ml, bedside.slow ? "a" : "no",
+            1000 * bedside.flow_lag_s, bedside.flow_offset_ml_s[0], bedside.flow_offset_ml_s[1]);
+    }
+    lt_pleural pleural = {0};
+    lt_units units;
+    LT_TRY(fit_weight(stage, &pleural.weight));
+    LT_TRY(
+        lt_units_read(arena, lt_stage_input(stage, LT_FILE_GROWN_UNITS), LT_GROWN_UNITS, &units));
+    lt_units_weigh(&units, &pleural.weight);
+
+    lt_wall_fit fit;
+    LT_TRY(lt_pleural_derive(arena, stage->config, recorded ? &bedside : NULL, &units, &pleural,
+                             &fit));
+    report(stage, &pleural, &fit);
+    if (recorded) {
+        lt_bedside_describe(&bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
+    }
+    if (fit.points.count > 0) {
+        LT_TRY(write_points(lt_stage_output(stage, "pleural/chest_wall.csv"), &fit, &pleural));
+    }
+    return lt_pleural_write(lt_stage_output(stage, LT_FILE_PLEURAL), &pleural);
+}

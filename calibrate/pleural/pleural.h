@@ -1,0 +1,9 @@
+/* The stage `pleural`. */
+#ifndef LT_CALIBRATE_PLEURAL_PLEURAL_H
+#define LT_CALIBRATE_PLEURAL_PLEURAL_H
+
+#include "io/stage.h"
+
+lt_status lt_pleural_stage(const lt_stage *stage);
+
+#endif

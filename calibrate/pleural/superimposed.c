@@ -1,0 +1,77 @@
+#include "calibrate/pleural/superimposed.h"
+
+#include "model/lung.h"
+
+#include <gsl/gsl_multifit.h>
+
+static const double water_mbar_per_mm = 0.0980665;
+
+lt_status lt_layers_measure(lt_arena *arena, const lt_ct *ct, const lt_labels *labels,
+                            const lt_heights *heights, lt_layers *layers) {
+    LT_SCRATCH(scratch);
+    double thickness = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        thickness += fabs(lt_vec_at(heights->up, axis)) * ct->grid.spacing[axis];
+    }
+    layers->count = lt_round(heights->top_mm / thickness) + 1;
+    int *voxels = NULL;
+    LT_ALLOC(scratch, voxels, layers->count);
+    LT_ALLOC(arena, layers->height_mm, layers->count);
+    LT_ALLOC(arena, layers->density, layers->count);
+    LT_ALLOC(arena, layers->pressure_mbar, layers->count);
+    LT_FOR_VOXELS (&ct->grid, i) {
+        if (lt_label_is_lung(labels->label[i])) {
+            const double height = lt_height_at(heights, lt_grid_point(&ct->grid, x, y, z));
+            const int layer = lt_clamp_int(lt_round(height / thickness), 0, layers->count - 1);
+            layers->density[layer] += fmax(0, 1 + ct->hu[i] / 1000.0);
+            voxels[layer]++;
+        }
+    }
+    double above = 0;
+    for (int k = layers->count - 1; k >= 0; k--) {
+        /* A layer without lung, as between the lungs of a patient on the side, adds no weight. */
+        layers->density[k] /= lt_max(voxels[k], 1);
+        const double own = layers->density[k] * water_mbar_per_mm * thickness;
+        layers->height_mm[k] = k * thickness;
+        layers->pressure_mbar[k] = above + own / 2;
+        above += own;
+    }
+    return LT_OK;
+}
+
+static void free_workspace(void *workspace) {
+    gsl_multifit_linear_free(workspace);
+}
+
+lt_status lt_weight_fit(const lt_layers *layers, lt_weight *weight, double *error_mbar) {
+    LT_SCRATCH(scratch);
+    LT_REQUIRE(layers->count >= LT_WEIGHT_TERMS,
+               "the lung is only %d voxels high. Check the segmentation.", layers->count);
+    const size_t count = (size_t)layers->count;
+    weight->centre_mm = weight->scale_mm = layers->height_mm[count - 1] / 2;
+    double(*powers)[LT_WEIGHT_TERMS] = NULL;
+    LT_ALLOC(scratch, powers, count);
+    for (size_t k = 0; k < count; k++) {
+        for (int term = 0; term < LT_WEIGHT_TERMS; term++) {
+            powers[k][term] =
+                pow((layers->height_mm[k] - weight->centre_mm) / weight->scale_mm, term);
+        }
+    }
+    gsl_multifit_linear_workspace *workspace = gsl_multifit_linear_alloc(count, LT_WEIGHT_TERMS);
+    LT_TRY(lt_arena_own(scratch, workspace, free_workspace));
+    double covariance[LT_WEIGHT_TERMS * LT_WEIGHT_TERMS];
+    double squares = 0;
+    gsl_matrix_view design = gsl_matrix_view_array(powers[0], count, LT_WEIGHT_TERMS);
+    gsl_vector_view pressures = gsl_vector_view_array(layers->pressure_mbar, count);
+    gsl_vector_view result = gsl_vector_view_array(weight->coefficients_mbar, LT_WEIGHT_TERMS);
+    gsl_matrix_view spread = gsl_matrix_view_array(covariance, LT_WEIGHT_TERMS, LT_WEIGHT_TERMS);
+    LT_ENSURE(gsl_multifit_linear(&design.matrix, &pressures.vector, &result.vector, &spread.matrix,
+                                  &squares, workspace) == 0,
+              "the quartic of the superimposed pressure could not be fitted");
+    *error_mbar = 0;
+    for (size_t k = 0; k < count; k++) {
+        *error_mbar = fmax(*error_mbar, fabs(lt_weight_superimposed(weight, layers->height_mm[k]) -
+                                             layers->pressure_mbar[k]));
+    }
+    return LT_OK;
+}

@@ -1,0 +1,169 @@
+#include "simulate/comparison.h"
+
+#include "common/log.h"
+#include "common/statistics.h"
+
+static const double poor_tidal_error = 0.1;
+static const double poor_swing_error_mbar = 1;
+
+lt_status lt_comparison_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
+                               const lt_node *calibration, lt_comparison *comparison) {
+    *comparison = (lt_comparison){0};
+    LT_TRY(lt_spans_read(arena, config->calibrate.windows_s, &comparison->windows));
+    if (!config->calibrate.windows_s) {
+        LT_PUSH(arena, comparison->windows, ((lt_span){-INFINITY, INFINITY}));
+    }
+    LT_ALLOC(arena, comparison->breaths, plan->replays ? plan->breaths : 0);
+    return lt_fields_read(lt_node_find(calibration, "one_compartment"), "one_compartment",
+                          lt_compartment_fields, &comparison->baseline);
+}
+
+void lt_comparison_begin(lt_comparison *comparison, const lt_segment *segment,
+                         const lt_signals *signals) {
+    const lt_replayed *tag = segment->tag;
+    if (tag && (segment->phase == LT_NEW_BREATH || !tag->breath)) {
+        comparison->state.volume_zero_ml =
+            signals->volume_ml - lt_trace_at(&tag->part->trace, tag->part->volume_ml, tag->start_s);
+    }
+}
+
+lt_measured lt_comparison_sample(lt_comparison *comparison, const lt_segment *segment,
+                                 double elapsed_s, const lt_signals *signals) {
+    const lt_replayed *tag = segment->tag;
+    if (!tag) {
+        return (lt_measured){NAN, NAN, NAN, NAN};
+    }
+    const lt_trace *trace = &tag->part->trace;
+    const double time_s = tag->start_s + elapsed_s;
+    const lt_measured measured = {
+        lt_trace_at(trace, trace->paw_mbar, time_s),
+        lt_trace_at(trace, trace->flow_ml_s, time_s),
+        lt_trace_at(trace, tag->part->volume_ml, time_s) + comparison->state.volume_zero_ml,
+        trace->pes_mbar ? lt_trace_at(trace, trace->pes_mbar, time_s) : NAN,
+    };
+    lt_error_sums *sums =
+        &comparison->state.sums[lt_spans_hold(&comparison->windows, time_s, time_s)];
+    sums->samples++;
+    sums->flow_squares += lt_square(signals->flow_ml_s - measured.measured_flow_ml_s);
+    sums->paw_squares += lt_square(signals->paw_mbar - measured.measured_paw_mbar);
+    if (!isnan(measured.measured_pes_mbar)) {
+        sums->pes_samples++;
+        sums->pes_squares += lt_square(signals->ppl_mbar - measured.measured_pes_mbar);
+    }
+    return measured;
+}
+
+/* The slope of Pes on volume times the tidal volume: unlike its range, not inflated by the heart.
+ */
+static double pes_swing_mbar(const lt_part *part, const lt_breath *breath) {
+    if (!part->trace.pes_mbar) {
+        return NAN;
+    }
+    const int count = breath->end - breath->start;
+    const double mean_ml = lt_sum(part->volume_ml + breath->start, count) / count;
+    double product = 0;
+    double squares = 0;
+    for (int i = breath->start; i < breath->end; i++) {
+        product += (part->volume_ml[i] - mean_ml) * part->trace.pes_mbar[i];
+        squares += lt_square(part->volume_ml[i] - mean_ml);
+    }
+    return product / squares * breath->tidal_volume_ml;
+}
+
+const lt_breath_comparison *lt_comparison_add_breath(lt_comparison *comparison,
+                                                     const lt_run_event *event) {
+    const lt_replayed *tag = event->breath_start->tag;
+    if (!tag || !tag->breath) {
+        return NULL;
+    }
+    const double measured_ml = tag->breath->tidal_volume_ml;
+    const double swing_mbar = pes_swing_mbar(tag->part, tag->breath);
+    lt_breath_comparison *breath = &comparison->breaths[comparison->state.count++];
+    *breath = (lt_breath_comparison){
+        .measured_tidal_volume_ml = measured_ml,
+        .measured_pes_swing_mbar = swing_mbar,
+        .tidal_error = fabs(event->breath.region[0].tidal_volume_ml / measured_ml - 1),
+        .swing_error_mbar = fabs(event->breath.ppl_swing_mbar - swing_mbar),
+        .baseline_error =
+            fabs(lt_compartment_tidal_volume_ml(&comparison->baseline, tag->part, tag->breath) /
+                     measured_ml -
+                 1),
+        .seen = lt_spans_hold(&comparison->windows, tag->start_s,
+                              lt_trace_time(&tag->part->trace, tag->breath->turn)),
+    };
+    return breath;
+}
+
+/* The median and the 90th percentile of one member over one kind of breath; NaN if there is none.
+ */
+static lt_status summarise(const lt_comparison *comparison, bool seen, size_t member,
+                           double *result, int *count) {
+    LT_SCRATCH(scratch);
+    double *values = NULL;
+    LT_ALLOC(scratch, values, comparison->state.count);
+    *count = 0;
+    for (int b = 0; b < comparison->state.count; b++) {
+        values[*count] = lt_csv_column_value(&(lt_csv_column){"", member}, &comparison->breaths[b]);
+        *count += comparison->breaths[b].seen == seen && isfinite(values[*count]);
+    }
+    result[0] = *count > 0 ? lt_quantile(values, *count, 0.5) : NAN;
+    result[1] = *count > 0 ? lt_quantile(values, *count, 0.9) : NAN;
+    return LT_OK;
+}
+
+static void add_if_known(lt_node *map, const char *key, double value) {
+    if (isfinite(value)) {
+        lt_node_add_figure(map, key, value);
+    }
+}
+
+static lt_status report_part(const lt_comparison *comparison, bool seen, const char *run_name,
+                             lt_node *map) {
+    const lt_error_sums *sums = &comparison->state.sums[seen];
+    double tidal[2];
+    double swing[2];
+    double baseline[2];
+    int count = 0;
+    LT_TRY(summarise(comparison, seen, offsetof(lt_breath_comparison, swing_error_mbar), swing,
+                     &count));
+    LT_TRY(summarise(comparison, seen, offsetof(lt_breath_comparison, baseline_error), baseline,
+                     &count));
+    LT_TRY(summarise(comparison, seen, offsetof(lt_breath_comparison, tidal_error), tidal, &count));
+    lt_node_add_figure(map, "breaths", count);
+    add_if_known(map, "tidal_volume_error_median", tidal[0]);
+    add_if_known(map, "tidal_volume_error_p90", tidal[1]);
+    add_if_known(map, "one_compartment_error_median", baseline[0]);
+    add_if_known(map, "one_compartment_error_p90", baseline[1]);
+    add_if_known(map, "ppl_swing_error_median_mbar", swing[0]);
+    add_if_known(map, "flow_error_rms_ml_s", sqrt(sums->flow_squares / sums->samples));
+    add_if_known(map, "paw_error_rms_mbar", sqrt(sums->paw_squares / sums->samples));
+    add_if_known(map, "ppl_error_rms_mbar", sqrt(sums->pes_squares / sums->pes_samples));
+    const char *where = seen ? "within" : "outside";
+    if (tidal[0] > poor_tidal_error) {
+        lt_log_warn(
+            "POOR FIT: in '%s' the tidal volume is typically %.0f %% off the measured one %s the "
+            "calibration's windows; do not rely on this model",
+            run_name, 100 * tidal[0], where);
+    } else if (count > 0) {
+        lt_log_info("%s: tidal volume %.1f %% off (median of %d breaths %s the windows)", run_name,
+                    100 * tidal[0], count, where);
+    }
+    if (swing[0] > poor_swing_error_mbar) {
+        lt_log_warn("POOR FIT: in '%s' the pleural swing is typically %.1f mbar off the measured "
+                    "one %s the "
+                    "calibration's windows",
+                    run_name, swing[0], where);
+    }
+    return LT_OK;
+}
+
+lt_status lt_comparison_report(const lt_comparison *comparison, const char *run_name,
+                               lt_node *figures) {
+    for (int seen = 1; seen >= 0; seen--) {
+        if (comparison->state.sums[seen].samples > 0) {
+            LT_TRY(report_part(comparison, seen, run_name,
+                               lt_node_add(figures, seen ? "seen" : "unseen", LT_NODE_MAP)));
+        }
+    }
+    return LT_OK;
+}

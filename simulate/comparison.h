@@ -1,0 +1,54 @@
+/* How far a replay lies from the measurements, apart for what the fit saw and what it did not. */
+#ifndef LT_SIMULATE_COMPARISON_H
+#define LT_SIMULATE_COMPARISON_H
+
+#include "simulate/run.h"
+
+/* NaN for what was not recorded. */
+typedef struct {
+    double measured_paw_mbar, measured_flow_ml_s, measured_volume_ml, measured_pes_mbar;
+} lt_measured;
+
+typedef struct {
+    double measured_tidal_volume_ml, measured_pes_swing_mbar;
+    double tidal_error, swing_error_mbar; /* of the model */
+    double baseline_error;                /* of one compartment, fitted to the same data */
+    double seen;                          /* 1 if it lies within the windows */
+} lt_breath_comparison;
+
+typedef struct {
+    double samples, flow_squares, paw_squares, pes_samples, pes_squares;
+} lt_error_sums;
+
+typedef struct {
+    lt_spans windows;
+    lt_compartment baseline; /* all zero for none */
+    struct {
+        lt_error_sums sums[2]; /* by `seen` */
+        int count;
+        double
+            volume_zero_ml; /* takes the measured volume to the model's at the start of a breath */
+    } state;
+    lt_breath_comparison *breaths; /* [plan->breaths] */
+} lt_comparison;
+
+lt_status lt_comparison_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
+                               const lt_node *calibration, lt_comparison *comparison);
+
+/* Compares the present state with the recording, `elapsed_s` into `segment`. */
+lt_measured lt_comparison_sample(lt_comparison *comparison, const lt_segment *segment,
+                                 double elapsed_s, const lt_signals *signals);
+
+/* Call before the first step of each segment. */
+void lt_comparison_begin(lt_comparison *comparison, const lt_segment *segment,
+                         const lt_signals *signals);
+
+/* Null if the breath was not a replayed one. */
+const lt_breath_comparison *lt_comparison_add_breath(lt_comparison *comparison,
+                                                     const lt_run_event *event);
+
+/* Adds the errors to `figures`, and warns if they are large. */
+lt_status lt_comparison_report(const lt_comparison *comparison, const char *run_name,
+                               lt_node *figures);
+
+#endif

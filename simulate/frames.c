@@ -1,0 +1,216 @@
+#include "simulate/frames.h"
+
+#include "common/log.h"
+#include "io/mesh_files.h"
+#include "model/tissue.h"
+
+enum { MAX_CHANGES = 32, MAX_ARRAYS = MAX_CHANGES + 16 };
+
+typedef struct {
+    int count;
+    lt_array list[MAX_ARRAYS];
+    float *values[MAX_ARRAYS];
+} arrays;
+
+/* Single precision is plenty for a picture, and halves the files. */
+static lt_status add_floats(lt_arena *arena, arrays *set, const char *const *names, int size) {
+    for (; *names; names++, set->count++) {
+        LT_ALLOC(arena, set->values[set->count], size);
+        set->list[set->count] = (lt_array){*names, LT_FLOAT32, set->values[set->count]};
+    }
+    return LT_OK;
+}
+
+static void set_row(arrays *set, int index, const double *row, int count) {
+    for (int k = 0; k < count; k++) {
+        set->values[k][index] = (float)row[k];
+    }
+}
+
+lt_status lt_frames_create(lt_arena *arena, const char *folder, const lt_lung *lung,
+                           const char *note, const lt_node *open_change_s, int most,
+                           lt_frames_writer *writer) {
+    *writer = (lt_frames_writer){.folder = folder, .note = note, .lung = lung};
+    LT_TRY(lt_spans_read_each(arena, open_change_s, &writer->changes));
+    LT_REQUIRE(writer->changes.count <= MAX_CHANGES, "%s: open_change_s may hold %d pairs at most.",
+               lt_node_place(open_change_s), MAX_CHANGES);
+    LT_ALLOC(arena, writer->times_s, most);
+    LT_ALLOC(arena, writer->open_changes, writer->changes.count * lung->units.count);
+    return lt_folder_make(lt_path_join(arena, folder, "frames"));
+}
+
+static const char *frame_name(lt_arena *arena, const char *part, int frame) {
+    return lt_format(arena, "frames/%s_%05d.vtp", part, frame);
+}
+
+static lt_status write_points(const lt_frames_writer *writer, const char *name, const arrays *set) {
+    LT_SCRATCH(scratch);
+    const lt_mesh mesh = {.point_count = writer->lung->units.count,
+                          .points = writer->lung->units.position,
+                          .point_array_count = set->count,
+                          .point_arrays = set->list,
+                          .note = writer->note,
+                          .light = true};
+    return lt_vtk_write_mesh(lt_path_join(scratch, writer->folder, name), &mesh);
+}
+
+static lt_status write_units(const lt_frames_writer *writer, const lt_network *network,
+                             double ppl_mbar) {
+    LT_SCRATCH(scratch);
+    const lt_units *units = &writer->lung->units;
+    arrays set = {0};
+    LT_TRY(add_floats(scratch, &set,
+                      (const char *[]){"strain", "open_strain", "open_proportion", "volume_ml",
+                                       "pressure_mbar", "ptp_mbar", "simulated_hu", NULL},
+                      units->count));
+    for (int u = 0; u < units->count; u++) {
+        const lt_unit_element *unit = &network->units[u];
+        const double v0_ml = unit->open * unit->v0_max;
+        const double row[] = {
+            lt_strain(unit->volume, unit->v0_max, units->tissue_volume_ml[u]),
+            lt_strain(unit->volume, v0_ml, units->tissue_volume_ml[u]),
+            lt_open_proportion(&writer->lung->parameters, v0_ml, unit->v0_max),
+            unit->volume,
+            unit->pressure + ppl_mbar,
+            unit->pressure - unit->weight,
+            -1000 * unit->volume / (unit->volume + units->water_volume_ml[u]),
+        };
+        set_row(&set, u, row, LT_COUNT(row));
+    }
+    return write_points(writer, frame_name(scratch, "units", writer->count), &set);
+}
+
+static lt_status write_airways(const lt_frames_writer *writer, const lt_network *network,
+                               const lt_signals *signals) {
+    LT_SCRATCH(scratch);
+    const lt_tree *tree = &writer->lung->tree;
+    lt_mesh mesh;
+    arrays points = {0};
+    arrays cells = {0};
+    LT_TRY(lt_tree_mesh(scratch, tree, &mesh));
+    LT_TRY(add_floats(scratch, &points, (const char *[]){"radius_mm", "pressure_mbar", NULL},
+                      mesh.point_count));
+    LT_TRY(add_floats(scratch, &cells, (const char *[]){"flow_ml_s", "pressure_mbar", NULL},
+                      tree->count));
+    lt_tree_point_radii(tree, points.values[0]);
+    float *pressure = points.values[1];
+    pressure[0] = (float)signals->ptrachea_mbar;
+    for (int a = 0; a < tree->count; a++) {
+        pressure[a + 1] = (float)(network->airways[a].pressure + signals->ppl_mbar);
+    }
+    for (int a = 0; a < tree->count; a++) {
+        set_row(&cells, a,
+                (double[]){network->airways[a].flow,
+                           (pressure[tree->parent[a] + 1] + pressure[a + 1]) / 2},
+                2);
+    }
+    mesh.point_array_count = points.count;
+    mesh.point_arrays = points.list;
+    mesh.cell_array_count = cells.count;
+    mesh.cell_arrays = cells.list;
+    mesh.note = writer->note;
+    mesh.light = true;
+    return lt_vtk_write_mesh(
+        lt_path_join(scratch, writer->folder, frame_name(scratch, "airways", writer->count)),
+        &mesh);
+}
+
+lt_status lt_frames_write(lt_frames_writer *writer, lt_solver *solver, double time_s) {
+    const lt_network *network = lt_solver_network(solver);
+    const lt_signals *signals = lt_solver_signals(solver);
+    LT_TRY(write_units(writer, network, signals->ppl_mbar));
+    LT_TRY(write_airways(writer, network, signals));
+    writer->times_s[writer->count++] = time_s;
+    return LT_OK;
+}
+
+/* From a difference of V0 / V0,max to one of the open proportion. */
+static double as_proportion(const lt_lung *lung, double difference) {
+    return difference / (1 - lung->parameters.k_coll);
+}
+
+lt_status lt_frames_note_changes(lt_frames_writer *writer, const lt_solver *solver, double before_s,
+                                 double now_s) {
+    const int count = writer->lung->units.count;
+    for (int c = 0; c < writer->changes.count; c++) {
+        const int sign = lt_passes(before_s, now_s, writer->changes.items[c].to_s) -
+                         lt_passes(before_s, now_s, writer->changes.items[c].from_s);
+        if (sign != 0) {
+            LT_SCRATCH(scratch);
+            lt_unit_sample *samples = NULL;
+            LT_ALLOC(scratch, samples, count);
+            lt_solver_sample_units(solver, samples);
+            for (int u = 0; u < count; u++) {
+                writer->open_changes[c * count + u] +=
+                    (float)(sign * as_proportion(writer->lung, samples[u].open));
+            }
+        }
+    }
+    return LT_OK;
+}
+
+static lt_status write_summary(const lt_frames_writer *writer, const lt_meter *meter,
+                               lt_span span) {
+    LT_SCRATCH(scratch);
+    const lt_lung *lung = writer->lung;
+    arrays set = {0};
+    LT_TRY(add_floats(scratch, &set,
+                      (const char *[]){"peak_strain", "peak_open_strain", "last_breath_strain",
+                                       "tidal_recruitment", "cumulative_recruitment", "open_change",
+                                       "open_proportion", NULL},
+                      lung->units.count));
+    for (int u = 0; u < lung->units.count; u++) {
+        const lt_unit_history *history = &meter->histories[u];
+        const lt_unit_track *track = &meter->tracks[u];
+        const double row[] = {
+            history->peak_strain,
+            history->peak_open_strain,
+            history->breath_strain > 0 ? history->breath_strain : history->peak_strain,
+            as_proportion(lung, history->breath_opening),
+            as_proportion(lung, track->opened),
+            as_proportion(lung, track->open - history->first_open),
+            lt_open_proportion(&lung->parameters, track->open, 1),
+        };
+        set_row(&set, u, row, LT_COUNT(row));
+    }
+    for (int c = 0; c < writer->changes.count; c++) {
+        const lt_span pair = writer->changes.items[c];
+        if (pair.from_s < span.from_s - 1e-6 || pair.to_s > span.to_s + 1e-6) {
+            lt_log_warn("the run '%s' does not cover %g to %g s, and has no such open_change",
+                        lt_path_name(writer->folder), pair.from_s, pair.to_s);
+            continue;
+        }
+        set.list[set.count++] =
+            (lt_array){lt_format(scratch, "open_change_%g_%g", pair.from_s, pair.to_s), LT_FLOAT32,
+                       writer->open_changes + (ptrdiff_t)c * lung->units.count};
+    }
+    return write_points(writer, "summary.vtp", &set);
+}
+
+/* VTK has no writer for ParaView's collections, which are only a list of names and times. */
+static lt_status write_collection(const lt_frames_writer *writer, const char *name,
+                                  const char *const *parts) {
+    LT_SCRATCH(scratch);
+    lt_output *output = NULL;
+    LT_TRY(lt_output_open(scratch, lt_path_join(scratch, writer->folder, name), &output));
+    fputs(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n",
+        output->stream);
+    for (int frame = 0; frame < writer->count; frame++) {
+        for (int part = 0; parts[part]; part++) {
+            fprintf(output->stream,
+                    "    <DataSet timestep=\"%.15g\" part=\"%d\" name=\"%s\" file=\"%s\"/>\n",
+                    round(writer->times_s[frame] * 1e6) / 1e6, part, parts[part],
+                    frame_name(scratch, parts[part], frame));
+        }
+    }
+    fputs("  </Collection>\n</VTKFile>\n", output->stream);
+    return lt_output_close(output);
+}
+
+lt_status lt_frames_finish(const lt_frames_writer *writer, const lt_meter *meter, lt_span span) {
+    LT_TRY(write_collection(writer, "lung.pvd", (const char *[]){"units", "airways", NULL}));
+    LT_TRY(write_collection(writer, "units.pvd", (const char *[]){"units", NULL}));
+    LT_TRY(write_collection(writer, "airways.pvd", (const char *[]){"airways", NULL}));
+    return write_summary(writer, meter, span);
+}

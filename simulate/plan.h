@@ -1,0 +1,30 @@
+/* From a run's manoeuvres to the segments that drive the model. */
+#ifndef LT_SIMULATE_PLAN_H
+#define LT_SIMULATE_PLAN_H
+
+#include "io/protocol.h"
+#include "io/recording/replay.h"
+
+/* The state is saved when `segments_before` segments are done. */
+typedef struct {
+    int segments_before;
+    const char *name;
+} lt_save_point;
+
+typedef struct {
+    lt_drive drive;
+    LT_LIST(lt_save_point) saves;
+    double start_s;    /* 0, or the recording's time if the run starts with a replay */
+    double duration_s; /* at most; a low-flow manoeuvre ends sooner */
+    int breaths;       /* at most */
+    bool replays, only_replays;
+} lt_plan;
+
+/* What a manoeuvre leaves out comes from `ventilation`. `bedside` is null unless it replays. */
+lt_status lt_plan_make(lt_arena *arena, const lt_protocol *protocol,
+                       const lt_ventilation *ventilation, const lt_bedside *bedside, lt_plan *plan);
+
+/* True if any step, however deep in repeats, is a replay. */
+bool lt_steps_replay(const lt_manoeuvre *steps, int count);
+
+#endif

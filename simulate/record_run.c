@@ -1,0 +1,204 @@
+#include "simulate/record_run.h"
+
+#include "common/log.h"
+#include "io/checkpoint.h"
+#include "simulate/frames.h"
+#include "simulate/schedule.h"
+#include "simulate/state_file.h"
+#include "simulate/tables.h"
+
+enum { MAX_BLOCKS = 16 };
+
+typedef struct {
+    const lt_run_job *job;
+    lt_run run;
+    lt_schedule schedule;
+    lt_frames_writer frames;
+    lt_tables tables;
+    lt_comparison comparison;
+    struct {
+        lt_solver_state solver;
+        long lengths[LT_TABLES];
+        double start_s, peak_mbar;
+        lt_breath_measures last_breath;
+    } kept;
+} recorder;
+
+const char *lt_state_file_name(lt_arena *arena, const char *name) {
+    return lt_format(arena, "%s.state.vtp", name);
+}
+
+#define WHOLE(object)                                                                              \
+    { &(object), sizeof(object) }
+#define ARRAY(pointer, count)                                                                      \
+    { (pointer), (size_t)(count) * sizeof *(pointer) }
+
+/* Everything that changes during a run. */
+static void list_blocks(recorder *r, lt_block *blocks) {
+    const lt_lung *lung = &r->job->model->lung;
+    const int units = lung->units.count;
+    lt_network *network = lt_solver_network(r->run.solver);
+    const lt_block list[MAX_BLOCKS] = {
+        WHOLE(r->kept),
+        WHOLE(r->run.at),
+        WHOLE(r->run.meter.state),
+        WHOLE(r->frames.count),
+        WHOLE(r->comparison.state),
+        ARRAY(network->airways, lung->tree.count),
+        ARRAY(network->units, units),
+        ARRAY(r->run.meter.samples, units),
+        ARRAY(r->run.meter.tracks, units),
+        ARRAY(r->run.meter.histories, units),
+        ARRAY(r->frames.times_s, r->schedule.most),
+        ARRAY(r->frames.open_changes, r->frames.changes.count * units),
+        ARRAY(r->comparison.breaths, r->job->plan->replays ? r->job->plan->breaths : 0),
+    };
+    for (int i = 0; i < MAX_BLOCKS; i++) {
+        blocks[i] = list[i];
+    }
+}
+
+static lt_status write_checkpoint(recorder *r) {
+    lt_block blocks[MAX_BLOCKS];
+    list_blocks(r, blocks);
+    r->kept.solver = *lt_solver_get_state(r->run.solver);
+    LT_TRY(lt_tables_flush(&r->tables, r->kept.lengths));
+    LT_TRY(lt_folder_save(r->job->folder));
+    return lt_checkpoint_write(r->job->checkpoint, blocks);
+}
+
+static lt_status save_states(recorder *r, int segments_before) {
+    const lt_plan *plan = r->job->plan;
+    for (int i = 0; i < plan->saves.count; i++) {
+        if (plan->saves.items[i].segments_before == segments_before) {
+            LT_SCRATCH(scratch);
+            const char *name = lt_state_file_name(scratch, plan->saves.items[i].name);
+            LT_TRY(lt_state_write(lt_path_join(scratch, r->job->folder, name), r->run.solver,
+                                  r->run.at.time_s));
+        }
+    }
+    return LT_OK;
+}
+
+static void add_row(recorder *r, const lt_segment *segment, double elapsed_s) {
+    const lt_signals *signals = lt_solver_signals(r->run.solver);
+    const lt_measured measured = lt_comparison_sample(&r->comparison, segment, elapsed_s, signals);
+    lt_tables_add_signals(&r->tables, r->run.at.time_s, signals, &measured);
+    r->kept.peak_mbar = fmax(r->kept.peak_mbar, signals->paw_mbar);
+}
+
+static lt_status record_start(recorder *r) {
+    const lt_segment *first = &r->job->plan->drive.items[r->run.at.segment];
+    r->kept.start_s = r->run.at.time_s;
+    r->kept.peak_mbar = -INFINITY;
+    lt_comparison_begin(&r->comparison, first, lt_solver_signals(r->run.solver));
+    add_row(r, first, 0);
+    LT_TRY(save_states(r, 0));
+    LT_TRY(lt_frames_note_changes(&r->frames, r->run.solver, -INFINITY, r->kept.start_s));
+    return lt_frames_write(&r->frames, r->run.solver, r->kept.start_s);
+}
+
+static lt_status prepare(lt_arena *arena, recorder *r) {
+    const lt_run_job *job = r->job;
+    const lt_simulate_settings *settings = &job->config->simulate;
+    const lt_lung *lung = &job->model->lung;
+    lt_solver *solver = NULL;
+    double start_s = job->plan->start_s;
+    LT_TRY(lt_schedule_make(arena, settings, job->plan, lung->units.count, &r->schedule));
+    LT_TRY(lt_solver_create(arena, lung, lt_run_solver_options(settings), &solver));
+    if (job->start_state) {
+        double saved_s = 0;
+        LT_TRY(lt_state_read(job->start_state, solver, &saved_s));
+        start_s = job->plan->drive.items[0].tag ? start_s : saved_s;
+    }
+    LT_TRY(lt_run_start(arena, lung, solver, job->plan, settings, start_s, &r->run));
+    LT_TRY(lt_comparison_create(arena, job->config, job->plan, job->model->calibration,
+                                &r->comparison));
+    LT_TRY(lt_frames_create(arena, job->folder, lung,
+                            lt_assumptions_note(arena, &job->model->assumed),
+                            settings->open_change_s, r->schedule.most, &r->frames));
+
+    lt_block blocks[MAX_BLOCKS];
+    bool resumed = false;
+    list_blocks(r, blocks);
+    LT_TRY(lt_checkpoint_read(job->checkpoint, blocks, &resumed));
+    LT_TRY(lt_tables_open(arena, job->folder, &r->run, job->has_pes,
+                          resumed ? r->kept.lengths : NULL, &r->tables));
+    if (!resumed) {
+        return record_start(r);
+    }
+    lt_solver_set_state(solver, &r->kept.solver);
+    lt_log_info("%s: carrying on from the checkpoint at %.2f s", job->name, r->run.at.time_s);
+    return LT_OK;
+}
+
+static lt_status record_step(recorder *r) {
+    lt_run *run = &r->run;
+    const double before_s = run->at.time_s;
+    const double done_s = run->at.done_s - run->at.cursor.elapsed_s;
+    if (run->at.cursor.elapsed_s == 0) {
+        lt_comparison_begin(&r->comparison, &run->plan->drive.items[run->at.segment],
+                            lt_solver_signals(run->solver));
+    }
+    lt_run_event event;
+    LT_TRY(lt_run_step(run, &event));
+    if (event.on_grid) {
+        add_row(r, event.segment, run->at.done_s - done_s);
+    }
+    if (event.breath_ended) {
+        lt_tables_add_breath(&r->tables, &event.breath,
+                             lt_comparison_add_breath(&r->comparison, &event));
+        r->kept.last_breath = event.breath;
+    }
+    if (r->frames.count < r->schedule.most &&
+        lt_schedule_due(&r->schedule, run, &event, before_s)) {
+        LT_TRY(lt_frames_write(&r->frames, run->solver, run->at.time_s));
+    }
+    LT_TRY(lt_frames_note_changes(&r->frames, run->solver, before_s, run->at.time_s));
+    return event.segment_ended ? save_states(r, run->at.segment) : LT_OK;
+}
+
+static lt_status report(const recorder *r, lt_node *figures) {
+    const lt_run *run = &r->run;
+    lt_node_add_figure(figures, "start_s", r->kept.start_s);
+    lt_node_add_figure(figures, "duration_s", run->at.time_s - r->kept.start_s);
+    lt_node_add_figure(figures, "breaths", run->at.breaths);
+    lt_node_add_figure(figures, "frames", r->frames.count);
+    lt_node_add_figure(figures, "peak_mbar", r->kept.peak_mbar);
+    lt_node_add_numbers(figures, "band_edges_mm", run->meter.band_edges_mm, run->meter.bands + 1);
+    if (run->at.breaths > 0) {
+        const lt_measures *last = &r->kept.last_breath.region[0];
+        lt_node *map = lt_node_add(figures, "last_breath", LT_NODE_MAP);
+        lt_node_add_figure(map, "tidal_volume_ml", last->tidal_volume_ml);
+        for (const lt_csv_column *column = lt_measure_columns; column->name; column++) {
+            lt_node_add_figure(map, column->name, lt_csv_column_value(column, last));
+        }
+        lt_log_info("%s: %d breaths, the last of %.0f ml with %.0f %% of the lung open",
+                    r->job->name, run->at.breaths, last->tidal_volume_ml,
+                    100 * last->open_fraction_end_exp);
+    }
+    return lt_comparison_report(&r->comparison, r->job->name, figures);
+}
+
+lt_status lt_record_run(const lt_run_job *job, lt_node *figures) {
+    LT_SCRATCH(scratch);
+    recorder *r = NULL;
+    LT_ALLOC(scratch, r, 1);
+    r->job = job;
+    LT_TRY(prepare(scratch, r));
+    const double interval_s = job->config->simulate.checkpoint_interval_s;
+    const double began_s = lt_clock_s();
+    for (double saved_s = began_s; !lt_run_finished(&r->run);) {
+        LT_TRY(record_step(r));
+        lt_log_progress(job->name, r->run.at.done_s / job->plan->duration_s);
+        /* The last one lets a later run of the stage be interrupted without repeating this one. */
+        if (lt_clock_s() - (lt_run_finished(&r->run) ? began_s : saved_s) > interval_s) {
+            LT_TRY(write_checkpoint(r));
+            saved_s = lt_clock_s();
+        }
+    }
+    LT_TRY(lt_tables_close(&r->tables));
+    LT_TRY(
+        lt_frames_finish(&r->frames, &r->run.meter, (lt_span){r->kept.start_s, r->run.at.time_s}));
+    return report(r, figures);
+}

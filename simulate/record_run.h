@@ -1,0 +1,24 @@
+/* Carrying out one run and writing its folder, with checkpoints on the way. */
+#ifndef LT_SIMULATE_RECORD_RUN_H
+#define LT_SIMULATE_RECORD_RUN_H
+
+#include "io/model_files.h"
+#include "simulate/plan.h"
+
+typedef struct {
+    const lt_case *config;
+    const lt_model *model;
+    const lt_plan *plan;
+    const char *name;
+    const char *folder;      /* for its files */
+    const char *checkpoint;  /* carried on from, if it is there */
+    const char *start_state; /* null to start at rest */
+    bool has_pes;
+} lt_run_job;
+
+/* The name of a saved state's file in its run's folder. */
+const char *lt_state_file_name(lt_arena *arena, const char *name);
+
+lt_status lt_record_run(const lt_run_job *job, lt_node *figures);
+
+#endif

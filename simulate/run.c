@@ -1,0 +1,112 @@
+#include "simulate/run.h"
+
+lt_solver_options lt_run_solver_options(const lt_simulate_settings *settings) {
+    lt_solver_options options = lt_solver_default_options();
+    options.time_step_s = settings->time_step_s;
+    return options;
+}
+
+static const lt_segment *present(const lt_run *run) {
+    return &run->plan->drive.items[run->at.segment];
+}
+
+static lt_status pass_hidden(lt_run *run, bool *passed) {
+    for (; !lt_run_finished(run) && present(run)->hidden; run->at.segment++) {
+        *passed = true;
+        for (lt_cursor cursor = {0}; !cursor.finished;) {
+            LT_TRY(lt_segment_follow(present(run), &cursor, run->solver, run->time_step_s));
+        }
+    }
+    return LT_OK;
+}
+
+lt_status lt_run_start(lt_arena *arena, const lt_lung *lung, lt_solver *solver, const lt_plan *plan,
+                       const lt_simulate_settings *settings, double start_s, lt_run *run) {
+    *run = (lt_run){.plan = plan,
+                    .time_step_s = settings->time_step_s,
+                    .solver = solver,
+                    .at = {.time_s = start_s, .segment_start_s = start_s, .origin_s = start_s}};
+    bool passed = false;
+    LT_TRY(pass_hidden(run, &passed));
+    return lt_meter_create(arena, lung, solver, settings->height_bands, settings->strain_threshold,
+                           start_s, &run->meter);
+}
+
+static lt_phase phase_of(const lt_run *run, const lt_segment *segment) {
+    if (segment->phase != LT_BY_DIRECTION) {
+        return segment->phase;
+    }
+    const double clear_mbar = 0.5;
+    const double rise = segment->control == LT_BY_FLOW
+                            ? segment->from + segment->to
+                            : segment->to - lt_solver_signals(run->solver)->paw_mbar;
+    if (rise > clear_mbar && run->meter.state.phase != LT_INSPIRING) {
+        return LT_NEW_BREATH;
+    }
+    return rise < -clear_mbar ? LT_EXPIRATION : LT_SAME_PHASE;
+}
+
+static lt_status begin_segment(lt_run *run) {
+    lt_position_in_run *at = &run->at;
+    bool passed = false;
+    LT_TRY(pass_hidden(run, &passed));
+    if (present(run)->skip_s > 0) {
+        at->origin_s = at->time_s = at->segment_start_s = at->time_s + present(run)->skip_s;
+        at->steps = 0;
+    }
+    if (passed || present(run)->skip_s > 0) {
+        lt_meter_resume(&run->meter, run->solver, at->time_s);
+    }
+    const lt_phase phase = phase_of(run, present(run));
+    if (phase == LT_NEW_BREATH) {
+        lt_meter_begin_breath(&run->meter, run->solver, at->time_s);
+        at->breath_segment = at->segment;
+    } else if (phase == LT_EXPIRATION) {
+        lt_meter_turn(&run->meter, run->solver, at->time_s);
+    }
+    return LT_OK;
+}
+
+/* A breath ends where the next begins, or where the run does. */
+static void end_segment(lt_run *run, lt_run_event *event) {
+    lt_position_in_run *at = &run->at;
+    at->segment++;
+    at->cursor = (lt_cursor){0};
+    at->segment_start_s = at->time_s;
+    const lt_phase next = lt_run_finished(run) ? LT_NO_BREATH : phase_of(run, present(run));
+    if (next == LT_NEW_BREATH || next == LT_NO_BREATH || present(run)->skip_s > 0) {
+        event->breath_ended =
+            lt_meter_end_breath(&run->meter, run->solver, at->time_s, &event->breath);
+        event->breath_start = &run->plan->drive.items[at->breath_segment];
+        at->breaths += event->breath_ended;
+    }
+}
+
+lt_status lt_run_step(lt_run *run, lt_run_event *event) {
+    lt_position_in_run *at = &run->at;
+    if (at->cursor.elapsed_s == 0) {
+        LT_TRY(begin_segment(run));
+    }
+    const double before_s = at->cursor.elapsed_s;
+    const double to_grid_s = (double)(at->steps + 1) * run->time_step_s -
+                             (at->segment_start_s - at->origin_s) - before_s;
+    event->segment = present(run);
+    const lt_status status = lt_segment_follow(event->segment, &at->cursor, run->solver, to_grid_s);
+    LT_CHECK(status == LT_OK, status, "at %.2f s %s. Use a gentler manoeuvre.", at->time_s,
+             lt_error_message());
+
+    const double taken_s = at->cursor.elapsed_s - before_s;
+    at->time_s = at->segment_start_s + at->cursor.elapsed_s;
+    at->done_s += taken_s;
+    event->on_grid = taken_s > to_grid_s - 2e-7;
+    at->steps += event->on_grid;
+    lt_meter_step(&run->meter, run->solver, at->time_s);
+
+    event->segment_ended = at->cursor.finished;
+    event->breath_ended = false;
+    if (event->segment_ended) {
+        end_segment(run, event);
+    }
+    event->on_grid |= lt_run_finished(run);
+    return LT_OK;
+}

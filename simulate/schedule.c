@@ -1,0 +1,128 @@
+#include "simulate/schedule.h"
+
+enum { MAX_FRAMES = 20000, CLOSE_UP_FRAMES = 12, MANOEUVRE_FRAMES = 6 };
+
+/* A frame takes about 110 bytes a unit, so these keep a run near 200 MB. */
+static const double unit_frames_in_budget = 1.8e6;
+static const int fewest_frames = 8;
+static const int most_frames = 60;
+
+/* The segments from the start of one breath to the start of the next. */
+typedef struct {
+    int first, end;
+    double duration_s;
+} cycle;
+
+typedef LT_LIST(cycle) cycles;
+
+static lt_status list_cycles(lt_arena *arena, const lt_drive *drive, cycles *list) {
+    for (int s = 0; s < drive->count; s++) {
+        const lt_segment *segment = &drive->items[s];
+        if (segment->hidden) {
+            continue;
+        }
+        if (list->count == 0 || segment->phase == LT_NEW_BREATH ||
+            segment->phase == LT_BY_DIRECTION) {
+            LT_PUSH(arena, *list, ((cycle){.first = s}));
+        }
+        list->items[list->count - 1].end = s + 1;
+        list->items[list->count - 1].duration_s += segment->duration_s;
+    }
+    return LT_OK;
+}
+
+/* Marks the ends of the phases, and spreads `extra` frames between. Returns how many are new. */
+static int mark(const lt_drive *drive, cycle c, lt_frames frames, int extra, int *per_segment) {
+    int added = 0;
+    for (int s = c.first; s < c.end; s++) {
+        const bool ends_expiration = s + 1 == c.end;
+        const bool ends_inspiration = !ends_expiration &&
+                                      drive->items[s + 1].phase == LT_EXPIRATION &&
+                                      drive->items[s].phase != LT_EXPIRATION;
+        const int wanted = lt_max(lt_round(extra * drive->items[s].duration_s / c.duration_s),
+                                  (ends_inspiration && frames != LT_FRAMES_END_EXPIRATION) ||
+                                      (ends_expiration && frames != LT_FRAMES_END_INSPIRATION));
+        added += lt_max(wanted - per_segment[s], 0);
+        per_segment[s] = lt_max(per_segment[s], wanted);
+    }
+    return added;
+}
+
+/* In order of interest: the last breath closely, each manoeuvre, and then breaths spread evenly. */
+static void choose(const lt_drive *drive, const cycles *list, int budget, int *per_segment) {
+    const cycle *all = list->items;
+    budget -= mark(drive, all[list->count - 1], LT_FRAMES_BOTH, lt_min(CLOSE_UP_FRAMES, budget / 2),
+                   per_segment);
+    const int for_breaths = budget / 3;
+    for (int c = 0; c < list->count && budget > for_breaths; c++) {
+        const double neighbours_s = fmax(all[lt_max(c - 1, 0)].duration_s * (c > 0),
+                                         all[lt_min(c + 1, list->count - 1)].duration_s);
+        if (all[c].duration_s > 2 * neighbours_s ||
+            drive->items[all[c].first].phase == LT_BY_DIRECTION) {
+            budget -= mark(drive, all[c], LT_FRAMES_BOTH, MANOEUVRE_FRAMES, per_segment);
+        }
+    }
+    const int breaths = lt_min(budget / 2, list->count);
+    for (int k = 0; k < breaths; k++) {
+        mark(drive, all[(long)k * list->count / breaths], LT_FRAMES_BOTH, 0, per_segment);
+    }
+}
+
+lt_status lt_schedule_make(lt_arena *arena, const lt_simulate_settings *settings,
+                           const lt_plan *plan, int unit_count, lt_schedule *schedule) {
+    LT_SCRATCH(scratch);
+    *schedule = (lt_schedule){.interval_s = settings->frame_interval_s, .most = MAX_FRAMES};
+    const lt_node *times = settings->frame_times_s;
+    LT_REQUIRE(!times || times->kind == LT_NODE_LIST,
+               "%s: frame_times_s must be a list, as [1.2, 3.3].", lt_node_place(times));
+    LT_FOR_CHILDREN (item, times) {
+        double time_s = 0;
+        LT_REQUIRE(lt_node_number(item, &time_s), "%s: frame_times_s must hold numbers.",
+                   lt_node_place(times));
+        LT_PUSH(arena, schedule->times_s, time_s);
+    }
+    cycles list = {0};
+    LT_TRY(list_cycles(scratch, &plan->drive, &list));
+    LT_ALLOC(arena, schedule->per_segment, plan->drive.count);
+    double count = schedule->times_s.count + lt_or(plan->duration_s / schedule->interval_s, 0);
+    if (settings->frames == LT_FRAMES_AUTO && !times && isnan(schedule->interval_s) &&
+        list.count > 0) {
+        choose(&plan->drive, &list,
+               lt_clamp_int((int)(unit_frames_in_budget / unit_count), fewest_frames, most_frames),
+               schedule->per_segment);
+    }
+    for (int c = 0;
+         c < list.count && settings->frames != LT_FRAMES_AUTO && settings->frames != LT_FRAMES_NONE;
+         c++) {
+        count += mark(&plan->drive, list.items[c], (lt_frames)settings->frames, 0,
+                      schedule->per_segment);
+    }
+    LT_REQUIRE(
+        count < MAX_FRAMES - 2,
+        "the run would write %.0f frames, and the limit is %d. Raise simulate.frame_interval_s, or "
+        "set simulate.frames to auto.",
+        count, MAX_FRAMES);
+    return LT_OK;
+}
+
+/* True if a multiple of `interval` lies after `from`, up to and including `to`. */
+static bool crosses(double from, double to, double interval) {
+    const double slack = 1e-6;
+    return floor((to + slack) / interval) > floor((from + slack) / interval);
+}
+
+bool lt_schedule_due(const lt_schedule *schedule, const lt_run *run, const lt_run_event *event,
+                     double before_s) {
+    const double now_s = run->at.time_s;
+    for (int i = 0; i < schedule->times_s.count; i++) {
+        if (lt_passes(before_s, now_s, schedule->times_s.items[i])) {
+            return true;
+        }
+    }
+    const int count = schedule->per_segment[event->segment - run->plan->drive.items];
+    const double elapsed_s = run->at.cursor.elapsed_s;
+    return lt_run_finished(run) || crosses(before_s, now_s, schedule->interval_s) ||
+           (count > 0 &&
+            (event->segment_ended || crosses(fmax(elapsed_s - (now_s - before_s), 0), elapsed_s,
+                                             event->segment->duration_s / count)));
+}

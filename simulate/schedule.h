@@ -1,0 +1,22 @@
+/* When a run writes a ParaView frame. */
+#ifndef LT_SIMULATE_SCHEDULE_H
+#define LT_SIMULATE_SCHEDULE_H
+
+#include "simulate/run.h"
+
+typedef struct {
+    int *per_segment; /* frames spread evenly over each segment, the last at its end */
+    double interval_s;
+    LT_LIST(double) times_s;
+    int most; /* no run writes more */
+} lt_schedule;
+
+/* By default a run has a bounded number of frames, however long it is: fewer on a larger tree. */
+lt_status lt_schedule_make(lt_arena *arena, const lt_simulate_settings *settings,
+                           const lt_plan *plan, int unit_count, lt_schedule *schedule);
+
+/* True if a frame falls in the step that began at `before_s` and that `event` describes. */
+bool lt_schedule_due(const lt_schedule *schedule, const lt_run *run, const lt_run_event *event,
+                     double before_s);
+
+#endif

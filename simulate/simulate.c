@@ -1,0 +1,89 @@
+#include "simulate/simulate.h"
+
+#include "io/yaml.h"
+#include "simulate/record_run.h"
+
+/* Runs are written here first. Unlike the stage's draft it outlives a kill, with its checkpoints.
+ */
+static const char work_name[] = ".simulate.work";
+
+/* Keeps the work of an interrupted stage only if it had the same settings, inputs and program. */
+static lt_status open_work(const lt_stage *stage, const char *work) {
+    const char *path = lt_path_join(stage->arena, work, "begun.yaml");
+    lt_node *begun = NULL;
+    if (lt_yaml_read(stage->arena, path, &begun) == LT_OK &&
+        !lt_node_difference(stage->arena, "", begun, stage->record)) {
+        return LT_OK;
+    }
+    LT_TRY(lt_folder_remove(work));
+    LT_TRY(lt_folder_make(lt_path_join(stage->arena, work, "runs")));
+    LT_TRY(lt_folder_make(lt_path_join(stage->arena, work, "checkpoints")));
+    return lt_yaml_write(path, NULL, stage->record);
+}
+
+static const char *start_state(const lt_stage *stage, const lt_protocols *protocols,
+                               const lt_protocol *protocol, const char *runs) {
+    const lt_manoeuvre *first = protocol->steps;
+    if (first->kind != LT_LOAD_STATE) {
+        return NULL;
+    }
+    if (first->file) {
+        return lt_case_path(stage->config, first->file);
+    }
+    return lt_format(stage->arena, "%s/%s/%s", runs,
+                     lt_protocols_find_saver(protocols, first->name)->name,
+                     lt_state_file_name(stage->arena, first->name));
+}
+
+/* Every run is planned before any starts, so that a slip in the last costs no time. */
+static lt_status plan_runs(const lt_stage *stage, const lt_protocols *protocols,
+                           const lt_model *model, lt_bedside *bedside, lt_plan **plans) {
+    LT_ALLOC(stage->arena, *plans, protocols->count);
+    for (int r = 0; r < protocols->count; r++) {
+        const lt_protocol *protocol = &protocols->items[r];
+        if (bedside->parts.count == 0 && lt_steps_replay(protocol->steps, protocol->count)) {
+            LT_TRY(lt_bedside_load(stage->arena, stage->config, LT_WHOLE_RECORDING, bedside));
+        }
+        LT_TRY(lt_plan_make(stage->arena, protocol, &model->ventilation, bedside, &(*plans)[r]));
+    }
+    return LT_OK;
+}
+
+lt_status lt_simulate_stage(const lt_stage *stage) {
+    lt_arena *arena = stage->arena;
+    lt_protocols protocols;
+    lt_model model;
+    lt_bedside *bedside = NULL;
+    lt_plan *plans = NULL;
+    LT_ALLOC(arena, bedside, 1);
+    LT_TRY(lt_protocols_read(stage->config, &protocols));
+    LT_TRY(lt_model_read(arena, stage->config, &model));
+    LT_TRY(plan_runs(stage, &protocols, &model, bedside, &plans));
+
+    const char *work = lt_case_output(stage->config, work_name);
+    const char *runs = lt_path_join(arena, work, "runs");
+    LT_TRY(open_work(stage, work));
+    lt_node *figures = lt_node_add(stage->figures, "runs", LT_NODE_MAP);
+    for (int r = 0; r < protocols.count; r++) {
+        const char *name = protocols.items[r].name;
+        const lt_run_job job = {
+            .config = stage->config,
+            .model = &model,
+            .plan = &plans[r],
+            .name = name,
+            .folder = lt_path_join(arena, runs, name),
+            .checkpoint = lt_format(arena, "%s/checkpoints/%d", work, r),
+            .start_state = start_state(stage, &protocols, &protocols.items[r], runs),
+            .has_pes = bedside->has_pes,
+        };
+        LT_TRY_IN(lt_format(arena, "%s: run '%s'", stage->config->path, name),
+                  lt_record_run(&job, lt_node_add(figures, name, LT_NODE_MAP)));
+    }
+    if (bedside->parts.count > 0) {
+        lt_bedside_describe(bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
+    }
+    /* Without its note, what is left of the work after a kill from here on is discarded. */
+    LT_TRY(lt_folder_remove(lt_path_join(arena, work, "begun.yaml")));
+    LT_TRY(lt_file_replace(runs, stage->draft));
+    return lt_folder_remove(work);
+}

@@ -1,0 +1,9 @@
+/* The stage `simulate`. */
+#ifndef LT_SIMULATE_SIMULATE_H
+#define LT_SIMULATE_SIMULATE_H
+
+#include "io/stage.h"
+
+lt_status lt_simulate_stage(const lt_stage *stage);
+
+#endif
