@@ -6,7 +6,7 @@ const lt_stage_info lt_stages[LT_STAGES] = {
     [LT_LOAD] = {"load", "Reads the CT into Hounsfield units in patient coordinates.", {0}, {"ct"}},
     [LT_SEGMENT] = {"segment",
                     "Finds the lungs, their lobes, the central airways and the oesophagus.",
-                    {LT_FILE_CT},
+                    {LT_FILE_CT, LT_FILE_GRAVITY},
                     {"segment.mask", "segment.exclude"}},
     [LT_TREEGROW] = {"treegrow",
                      "Grows the airway tree into each lobe, and gives each unit its voxels.",

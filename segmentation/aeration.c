@@ -1,0 +1,132 @@
+#include "segmentation/aeration.h"
+
+#include "common/log.h"
+#include "io/csv.h"
+#include "model/lung.h"
+
+#define REMEDY                                                                                     \
+    "Look at segment/check.png; correct segment/labels.nii.gz and give it as segment.mask"
+
+enum {
+    HYPER_AERATED = LT_AERATIONS,
+    CLASSES,
+    BANDS = 10,
+    FIRST_BAND = LT_LOBES + 1,
+    ROWS = FIRST_BAND + BANDS
+};
+static const double hyper_aerated_hu = -900;
+
+typedef struct {
+    double volume_ml, gas_ml, mass_g, hu_ml;
+    double class_ml[CLASSES];
+} row;
+
+static void add_voxel(row *r, double hu, double voxel_ml) {
+    r->volume_ml += voxel_ml;
+    r->gas_ml += voxel_ml * lt_gas_share(hu);
+    r->mass_g += voxel_ml * fmax(0, 1 + hu / 1000);
+    r->hu_ml += voxel_ml * hu;
+    r->class_ml[hu < hyper_aerated_hu ? HYPER_AERATED : (int)lt_aeration_of(hu)] += voxel_ml;
+}
+
+static lt_status write_table(const char *path, const row *rows, double top_mm) {
+    LT_SCRATCH(scratch);
+    lt_csv csv;
+    LT_TRY(lt_csv_open(scratch, path, &csv));
+    lt_csv_header(&csv, "region,from_height_mm,to_height_mm,volume_ml,gas_ml,tissue_mass_g,mean_hu,"
+                        "non_aerated,poorly_aerated,normally_aerated,hyper_aerated");
+    for (int k = 0; k < ROWS; k++) {
+        const row *r = &rows[k];
+        const int band = k - FIRST_BAND;
+        if (r->volume_ml > 0) {
+            const double values[] = {band < 0 ? 0 : top_mm * band / BANDS,
+                                     band < 0 ? top_mm : top_mm * (band + 1) / BANDS,
+                                     r->volume_ml,
+                                     r->gas_ml,
+                                     r->mass_g,
+                                     r->hu_ml / r->volume_ml,
+                                     r->class_ml[LT_NON_AERATED] / r->volume_ml,
+                                     r->class_ml[LT_POORLY_AERATED] / r->volume_ml,
+                                     r->class_ml[LT_NORMALLY_AERATED] / r->volume_ml,
+                                     r->class_ml[HYPER_AERATED] / r->volume_ml};
+            lt_csv_text(&csv, k == 0     ? "lung"
+                              : band < 0 ? lt_lobe_key(k)
+                                         : lt_format(scratch, "height_%d", band + 1));
+            for (int v = 0; v < LT_COUNT(values); v++) {
+                lt_csv_number(&csv, values[v]);
+            }
+            lt_csv_end_row(&csv);
+        }
+    }
+    return lt_output_close(csv.output);
+}
+
+static void warn_if_implausible(const row *rows) {
+    static const double usual_share[][2] = {{0, 1},     {0.08, 0.35}, {0.025, 0.2},
+                                            {0.1, 0.4}, {0.1, 0.4},   {0.08, 0.38}};
+    const row *lung = &rows[0];
+    if (lung->volume_ml < 1000 || lung->volume_ml > 9500 || lung->mass_g > 3500) {
+        lt_log_warn("a lung of %.0f ml and %.0f g is unlikely in an adult. " REMEDY,
+                    lung->volume_ml, lung->mass_g);
+    }
+    for (int lobe = 1; lobe <= LT_LOBES; lobe++) {
+        const double share = rows[lobe].volume_ml / lung->volume_ml;
+        if (share < usual_share[lobe][0] || share > usual_share[lobe][1]) {
+            lt_log_warn("the %s lobe is %.0f %% of the lung, which is unusual. " REMEDY,
+                        lt_lobe_name(lobe), 100 * share);
+        }
+    }
+    const double airless = lung->class_ml[LT_NON_AERATED] / lung->volume_ml;
+    if (airless > 0.1) {
+        lt_log_warn("%.0f %% of the lung is airless. A pleural effusion looks the same and would "
+                    "be counted: "
+                    "look at segment/check.png, and mark any effusion in segment.exclude",
+                    100 * airless);
+    }
+}
+
+lt_status lt_aeration_report(const char *path, const lt_ct *ct, const lt_labels *labels,
+                             lt_vec gravity, lt_node *figures) {
+    const lt_grid *grid = &ct->grid;
+    const lt_heights heights = lt_heights_of(labels, gravity);
+    const double voxel_ml = lt_grid_voxel_ml(grid);
+    row rows[ROWS] = {{0}};
+    double cut_mm2 = 0;
+    LT_FOR_VOXELS (grid, i) {
+        if (lt_label_is_lung(labels->label[i])) {
+            const double share =
+                lt_height_at(&heights, lt_grid_point(grid, x, y, z)) / fmax(heights.top_mm, 1);
+            add_voxel(&rows[0], ct->hu[i], voxel_ml);
+            add_voxel(&rows[labels->label[i]], ct->hu[i], voxel_ml);
+            add_voxel(&rows[FIRST_BAND + lt_clamp_int((int)(BANDS * share), 0, BANDS - 1)],
+                      ct->hu[i], voxel_ml);
+            const int at[] = {x, y, z};
+            for (int axis = 0; axis < 3; axis++) {
+                cut_mm2 += at[axis] == 0 || at[axis] == grid->size[axis] - 1
+                               ? 1000 * voxel_ml / grid->spacing[axis]
+                               : 0;
+            }
+        }
+    }
+    LT_REQUIRE(rows[0].volume_ml > 0,
+               "no lung is left. Check segment.mask and segment.exclude, or the scan.");
+    if (cut_mm2 > 200) {
+        lt_log_warn("the edge of the scan cuts through %.0f cm2 of lung, so the model lacks what "
+                    "lies beyond; "
+                    "use a scan of the whole chest",
+                    cut_mm2 / 100);
+    }
+    warn_if_implausible(rows);
+    lt_node_add_figure(figures, "lung_volume_ml", rows[0].volume_ml);
+    lt_node_add_figure(figures, "gas_volume_ml", rows[0].gas_ml);
+    lt_node_add_figure(figures, "tissue_mass_g", rows[0].mass_g);
+    lt_node_add_figure(figures, "non_aerated_share",
+                       rows[0].class_ml[LT_NON_AERATED] / rows[0].volume_ml);
+    lt_node *lobes = lt_node_add(figures, "lobe_volumes_ml", LT_NODE_MAP);
+    for (int lobe = 1; lobe <= LT_LOBES; lobe++) {
+        lt_node_add_figure(lobes, lt_lobe_key(lobe), rows[lobe].volume_ml);
+    }
+    lt_log_info("%.0f ml of lung with %.0f ml of gas; %.0f %% is non-aerated", rows[0].volume_ml,
+                rows[0].gas_ml, 100 * rows[0].class_ml[LT_NON_AERATED] / rows[0].volume_ml);
+    return write_table(path, rows, heights.top_mm);
+}

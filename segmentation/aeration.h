@@ -1,0 +1,13 @@
+/* The quantitative CT table, and what it says about the plausibility of a segmentation. */
+#ifndef LT_SEGMENTATION_AERATION_H
+#define LT_SEGMENTATION_AERATION_H
+
+#include "io/image_files.h"
+#include "io/node.h"
+
+/* Writes a row for the lung, each lobe and each tenth of its height; adds the main figures; and
+ * warns, with a remedy, of whatever is unlikely in a chest. */
+lt_status lt_aeration_report(const char *path, const lt_ct *ct, const lt_labels *labels,
+                             lt_vec gravity, lt_node *figures);
+
+#endif

@@ -1,0 +1,269 @@
+#include "segmentation/airways/lumen.h"
+
+#include "common/heap.h"
+#include "common/statistics.h"
+
+#include <string.h>
+
+enum { UNASKED, WALLED, OPEN };
+enum { RAYS = 12, MAX_SEEDS = 200 };
+
+static const double longest_ray_mm = 22;
+static const double widest_mean_ray_mm = 13;
+static const double most_lumen_ml = 130;
+
+lt_status lt_lumen_prepare(lt_arena *arena, const lt_ct *ct, const lt_chest *chest,
+                           lt_lumen *lumen) {
+    const lt_vec c = chest->carina;
+    const lt_box box = {{c.x - 85, c.y - 85, c.z - 125}, {c.x + 85, c.y + 55, chest->apex_z + 10}};
+    *lumen = (lt_lumen){0};
+    LT_TRY(lt_map_resample(arena, ct, box, 1, &lumen->hu));
+    LT_TRY(lt_filter_smooth(&lumen->hu.grid, lumen->hu.value, 0.6, lumen->hu.value));
+    LT_ALLOC(arena, lumen->mask, lt_grid_count(&lumen->hu.grid));
+    LT_ALLOC(arena, lumen->known, lt_grid_count(&lumen->hu.grid));
+    return LT_OK;
+}
+
+static lt_vec ray_across(lt_vec normal, int k) {
+    static const double cosine[RAYS] = {1,  0.86603,  0.5,  0, -0.5, -0.86603,
+                                        -1, -0.86603, -0.5, 0, 0.5,  0.86603};
+    const lt_vec first = lt_vec_perpendicular(normal);
+    return lt_vec_step(lt_vec_scale(first, cosine[k]), lt_vec_cross(normal, first),
+                       cosine[(k + 9) % RAYS]);
+}
+
+/* The shortest way to a wall, if there is a wall close by in every direction across `normal`; else
+ * 0. */
+static double walled_radius(const lt_map *hu, lt_vec point, lt_vec normal, double wall_hu) {
+    double total = 0;
+    double shortest = INFINITY;
+    for (int k = 0; k < RAYS; k++) {
+        const lt_vec ray = ray_across(normal, k * 5 % RAYS);
+        int length = 1;
+        for (int i = 0; length <= longest_ray_mm; length++) {
+            i = lt_grid_find(&hu->grid, lt_vec_step(point, ray, length));
+            if (i < 0) {
+                return 0;
+            }
+            if (hu->value[i] > wall_hu) {
+                break;
+            }
+        }
+        total += length;
+        shortest = fmin(shortest, length);
+        if (length > longest_ray_mm || total > RAYS * widest_mean_ray_mm) {
+            return 0;
+        }
+    }
+    return shortest;
+}
+
+/* Parenchyma is as dark as a small bronchus, but is hardly ever walled all round in any plane. */
+static bool is_walled(lt_lumen *lumen, int voxel) {
+    if (lumen->known[voxel] == UNASKED) {
+        const lt_vec point = lt_grid_point_at(&lumen->hu.grid, voxel);
+        const double wall_hu = fmax(lumen->hu.value[voxel] + 150, -650);
+        lumen->known[voxel] = OPEN;
+        for (int k = 26; k > 13 && lumen->known[voxel] == OPEN; k--) {
+            const int step[] = {k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
+            const lt_vec normal = lt_vec_unit(lt_vec_of(step[0], step[1], step[2]));
+            lumen->known[voxel] =
+                walled_radius(&lumen->hu, point, normal, wall_hu) > 0 ? WALLED : OPEN;
+        }
+    }
+    return lumen->known[voxel] == WALLED;
+}
+
+/* Wide, dark, near the midline, and a tube both above and below. */
+static double seed_score(const lt_lumen *lumen, const lt_chest *chest, lt_vec point) {
+    const lt_vec up = {0, 0, 1};
+    double radius = INFINITY;
+    double darkness = 0;
+    for (int k = -1; k <= 1; k++) {
+        const lt_vec at = lt_vec_step(point, up, 8 * k);
+        const double hu = lt_map_at(&lumen->hu.grid, lumen->hu.value, at);
+        radius =
+            hu < -750 && radius > 0 ? fmin(radius, walled_radius(&lumen->hu, at, up, -500)) : 0;
+        darkness += lt_ramp(hu, -750, -950) / 3;
+    }
+    return fmin(radius, 7) * (0.2 + darkness) *
+           exp(-lt_square(lt_lateral_mm(chest, LT_LEFT, point) / 30));
+}
+
+lt_status lt_lumen_find_seeds(lt_arena *arena, const lt_lumen *lumen, const lt_chest *chest,
+                              lt_points *seeds) {
+    LT_SCRATCH(scratch);
+    const lt_grid *grid = &lumen->hu.grid;
+    lt_heap best = {0};
+    LT_FOR_VOXELS (grid, i) {
+        if (x % 2 == 0 && y % 2 == 0 && z % 4 == 0 && lumen->hu.value[i] < -750) {
+            const lt_vec point = lt_grid_point(grid, x, y, z);
+            const double score =
+                point.z > chest->carina.z - 10 && fabs(lt_lateral_mm(chest, LT_LEFT, point)) < 45
+                    ? seed_score(lumen, chest, point)
+                    : 0;
+            if (score > 0.7) {
+                LT_TRY(lt_heap_push(scratch, &best, -score, i));
+            }
+        }
+    }
+    *seeds = (lt_points){0};
+    while (best.count > 0 && seeds->count < MAX_SEEDS) {
+        LT_PUSH(arena, *seeds, lt_grid_point_at(grid, lt_heap_pop(&best).item));
+    }
+    return LT_OK;
+}
+
+typedef LT_LIST(int) voxel_list;
+
+/* Adds every walled voxel below `limit_hu` that joins the lumen, up to `most` in all. */
+static lt_status spread(lt_arena *arena, lt_lumen *lumen, double limit_hu, int most,
+                        voxel_list *voxels) {
+    for (int next = 0; next < voxels->count && voxels->count <= most; next++) {
+        int neighbours[6];
+        for (int k = lt_grid_neighbours(&lumen->hu.grid, voxels->items[next], neighbours) - 1;
+             k >= 0; k--) {
+            const int i = neighbours[k];
+            if (!lumen->mask[i] && lumen->hu.value[i] < limit_hu && is_walled(lumen, i)) {
+                lumen->mask[i] = 1;
+                LT_PUSH(arena, *voxels, i);
+            }
+        }
+    }
+    return LT_OK;
+}
+
+/* Raises the threshold step by step, and takes back a step at which the volume leaps. */
+static lt_status flood(lt_arena *arena, lt_lumen *lumen, int seed, voxel_list *voxels) {
+    const int most = (int)(most_lumen_ml / lt_grid_voxel_ml(&lumen->hu.grid));
+    const int established = most / 8;
+    memset(lumen->mask, 0, (size_t)lt_grid_count(&lumen->hu.grid));
+    lumen->mask[seed] = 1;
+    LT_PUSH(arena, *voxels, seed);
+    for (int limit_hu = -925; limit_hu <= -650; limit_hu += 25) {
+        const int before = voxels->count;
+        const int allowed = before < established ? most : lt_min(most, before + before / 3);
+        LT_TRY(spread(arena, lumen, limit_hu, allowed, voxels));
+        if (voxels->count > allowed) {
+            while (voxels->count > before) {
+                lumen->mask[voxels->items[--voxels->count]] = 0;
+            }
+            break;
+        }
+    }
+    return LT_OK;
+}
+
+/* Dijkstra's paths, at a cost that keeps them far from the wall. */
+static lt_status trace_paths(lt_arena *arena, lt_lumen *lumen, const float *depth, int root) {
+    LT_SCRATCH(scratch);
+    const lt_grid *grid = &lumen->hu.grid;
+    float *cost = NULL; /* 0 until reached, and negative once settled */
+    int *parent = NULL;
+    LT_ALLOC(scratch, cost, lt_grid_count(grid));
+    LT_ALLOC(scratch, parent, lt_grid_count(grid));
+    lt_heap front = {0};
+    parent[root] = -1;
+    LT_TRY(lt_heap_push(scratch, &front, 1, root));
+    while (front.count > 0) {
+        const lt_heap_entry at = lt_heap_pop(&front);
+        if (cost[at.item] < 0) {
+            continue;
+        }
+        cost[at.item] = -1;
+        lt_lumen_node node = {lt_grid_point_at(grid, at.item), at.item, parent[at.item], 0};
+        if (node.parent >= 0) {
+            const lt_lumen_node *above = &lumen->nodes.items[node.parent];
+            node.length_mm = above->length_mm + lt_vec_distance(above->point, node.point);
+        }
+        for (int k = 0; k < 27; k++) {
+            const int offset[] = {k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
+            const lt_vec step = lt_vec_of(offset[0], offset[1], offset[2]);
+            const int next = lt_grid_find(grid, lt_vec_add(node.point, step));
+            if (next < 0 || !lumen->mask[next] || cost[next] < 0) {
+                continue;
+            }
+            const float total =
+                at.priority + (float)(100 * lt_vec_length(step) / pow(depth[next], 3));
+            if (cost[next] == 0 || total < cost[next]) {
+                cost[next] = total;
+                parent[next] = lumen->nodes.count;
+                LT_TRY(lt_heap_push(scratch, &front, total, next));
+            }
+        }
+        LT_PUSH(arena, lumen->nodes, node);
+    }
+    return LT_OK;
+}
+
+lt_status lt_lumen_grow(lt_arena *arena, lt_vec seed, lt_lumen *lumen) {
+    LT_SCRATCH(scratch);
+    const lt_grid *grid = &lumen->hu.grid;
+    const int first = lt_grid_find(grid, seed);
+    lumen->nodes.count = 0;
+    if (first < 0 || lumen->hu.value[first] > -650) {
+        return LT_OK;
+    }
+    voxel_list voxels = {0};
+    uint8_t *outside = NULL;
+    float *depth = NULL;
+    LT_TRY(flood(scratch, lumen, first, &voxels));
+    LT_ALLOC(scratch, outside, lt_grid_count(grid));
+    LT_ALLOC(scratch, depth, lt_grid_count(grid));
+    for (int i = 0; i < lt_grid_count(grid); i++) {
+        outside[i] = !lumen->mask[i];
+    }
+    LT_TRY(lt_filter_distance(grid, outside, depth));
+
+    /* The root is the highest point well inside the lumen, straight up from the seed or nearly. */
+    int root = first;
+    double best = -INFINITY;
+    for (int k = 0; k < voxels.count; k++) {
+        const lt_vec offset = lt_vec_sub(lt_grid_point_at(grid, voxels.items[k]), seed);
+        const double score = offset.z + 5 * depth[voxels.items[k]] - 0.5 * fabs(offset.x);
+        if (score > best) {
+            best = score;
+            root = voxels.items[k];
+        }
+    }
+    return trace_paths(arena, lumen, depth, root);
+}
+
+static double ray_to_half_height(const lt_map *hu, lt_vec centre, lt_vec ray) {
+    const double step_mm = 0.25;
+    enum { STEPS = 64, WALL_STEPS = 10 };
+    double profile[STEPS + WALL_STEPS];
+    for (int k = 0; k < LT_COUNT(profile); k++) {
+        profile[k] = lt_map_at(&hu->grid, hu->value, lt_vec_step(centre, ray, k * step_mm));
+    }
+    int rise = 1;
+    while (rise < STEPS && profile[rise] < fmax(profile[0] + 150, -700)) {
+        rise++;
+    }
+    double peak = -1000;
+    for (int k = rise; k < rise + WALL_STEPS; k++) {
+        peak = fmax(peak, fmin(profile[k], 50));
+    }
+    const double half = (profile[0] + peak) / 2;
+    for (int k = 1; rise < STEPS && k < LT_COUNT(profile); k++) {
+        if (profile[k] >= half && profile[k - 1] < half) {
+            return step_mm * (k - 1 + lt_ramp(half, profile[k - 1], profile[k]));
+        }
+    }
+    return NAN;
+}
+
+/* By diameters, which hold even if the centre is a little off, and their median, which ignores
+ * rays that run up a side branch. */
+double lt_lumen_radius(const lt_lumen *lumen, lt_vec centre, lt_vec direction) {
+    double radii[RAYS / 2];
+    int count = 0;
+    for (int k = 0; k < RAYS / 2; k++) {
+        const lt_vec ray = ray_across(direction, k);
+        radii[count] = (ray_to_half_height(&lumen->hu, centre, ray) +
+                        ray_to_half_height(&lumen->hu, centre, lt_vec_scale(ray, -1))) /
+                       2;
+        count += !isnan(radii[count]);
+    }
+    return count >= 3 ? lt_median(radii, count) : NAN;
+}

@@ -1,0 +1,54 @@
+/* The chest on a coarse grid, and the landmarks by which everything else is found. */
+#ifndef LT_SEGMENTATION_CHEST_H
+#define LT_SEGMENTATION_CHEST_H
+
+#include "segmentation/tools/track.h"
+
+typedef enum { LT_RIGHT, LT_LEFT, LT_SIDES } lt_side;
+
+/* The sign of x toward that side's arm. */
+static inline double lt_outward(lt_side side) {
+    return side == LT_LEFT ? 1 : -1;
+}
+
+typedef struct {
+    lt_map hu;      /* on cubes of 2 mm */
+    uint8_t *body;  /* within the skin */
+    double apex_z;  /* the top of the lungs */
+    double scale;   /* of the chest's width, against an adult's */
+    lt_track spine; /* the middle of the spinal canal */
+    lt_vec carina;  /* a guess, until the airways are found */
+} lt_chest;
+
+/* Finds the body, crops it to the chest, and follows the spine. `lung_box` bounds the user's mask,
+ * or is null. */
+lt_status lt_chest_find(lt_arena *arena, const lt_ct *ct, const lt_box *lung_box, lt_chest *chest);
+
+static inline double lt_chest_hu(const lt_chest *chest, lt_vec point) {
+    return lt_map_at(&chest->hu.grid, chest->hu.value, point);
+}
+
+/* The vertebral body as a circle across the body. It widens toward the loins. */
+double lt_vertebra_radius(const lt_chest *chest, double z);
+lt_vec lt_vertebra_centre(const lt_chest *chest, double z);
+
+/* How far a point lies to that side of the spine. */
+static inline double lt_lateral_mm(const lt_chest *chest, lt_side side, lt_vec point) {
+    return lt_outward(side) * (point.x - lt_track_at(&chest->spine, point.z).x);
+}
+
+/* The descending aorta. */
+typedef struct {
+    lt_track centre;
+    double radius_mm;
+} lt_aorta;
+
+lt_status lt_aorta_find(lt_arena *arena, const lt_chest *chest, lt_aorta *aorta);
+
+/* Negative inside it. */
+double lt_aorta_distance(const lt_aorta *aorta, lt_vec point);
+
+/* The oesophagus behind the heart, where a balloon lies. */
+lt_status lt_oesophagus_find(const lt_chest *chest, const lt_aorta *aorta, lt_vec *point);
+
+#endif

@@ -1,0 +1,87 @@
+#include "segmentation/lobes/lobes.h"
+
+#include "common/log.h"
+#include "segmentation/lobes/fissure.h"
+
+typedef struct {
+    const lt_grid *grid;
+    const uint8_t *labels;
+    int label;
+    const lt_fissure *oblique; /* if not null, only what lies in front of it */
+} region;
+
+static bool region_holds(const void *context, lt_vec point) {
+    const region *r = context;
+    return lt_mask_at(r->grid, r->labels, point) == r->label &&
+           !(r->oblique && lt_fissure_beyond(r->oblique, point));
+}
+
+static lt_vec between_bronchi(const lt_airways *airways, int first, int second) {
+    const lt_bronchus *a = &airways->bronchi[LT_LOBAR_BRONCHI + first];
+    const lt_bronchus *b = &airways->bronchi[LT_LOBAR_BRONCHI + second];
+    return a->evidence == LT_ESTIMATED || b->evidence == LT_ESTIMATED
+               ? lt_vec_of(NAN, NAN, NAN)
+               : lt_vec_mix(lt_bronchus_end(a), lt_bronchus_end(b), 0.5);
+}
+
+static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side side,
+                             uint8_t *labels, double *seen_share) {
+    LT_SCRATCH(scratch);
+    const bool left = side == LT_LEFT;
+    region lung = {&ct->grid, labels, left ? LT_LEFT_LUNG : LT_RIGHT_LUNG, NULL};
+    lt_box box = lt_box_empty();
+    LT_FOR_VOXELS (&ct->grid, i) {
+        if (labels[i] == lung.label) {
+            lt_box_add(&box, lt_grid_point(&ct->grid, x, y, z));
+        }
+    }
+    if (box.high.x < box.low.x) {
+        return LT_OK;
+    }
+    lt_map hu;
+    LT_TRY(lt_map_resample(scratch, ct, lt_box_grown(box, 2), 1, &hu));
+    LT_TRY(lt_filter_smooth(&hu.grid, hu.value, 0.7, hu.value));
+
+    /* The oblique fissures run from high at the back to low in front, the left more steeply. */
+    lt_fissure oblique;
+    lt_fissure horizontal;
+    lt_fissure_search search = {&hu,
+                                &lung,
+                                region_holds,
+                                box,
+                                {0, left ? 0.8 : 0.74, left ? -0.6 : -0.67},
+                                0.54,
+                                left ? between_bronchi(airways, LT_LEFT_UPPER, LT_LEFT_LOWER)
+                                     : between_bronchi(airways, LT_RIGHT_MIDDLE, LT_RIGHT_LOWER)};
+    LT_TRY(lt_fissure_find(scratch, &search, &oblique));
+    seen_share[left ? LT_LEFT_OBLIQUE : LT_RIGHT_OBLIQUE] = oblique.seen_share;
+    if (!left) {
+        lung.oblique = &oblique;
+        search.normal = lt_vec_of(0, 0.1, -1);
+        search.share_behind = 0.69;
+        search.hilum = between_bronchi(airways, LT_RIGHT_UPPER, LT_RIGHT_MIDDLE);
+        LT_TRY(lt_fissure_find(scratch, &search, &horizontal));
+        seen_share[LT_RIGHT_HORIZONTAL] = horizontal.seen_share;
+    }
+    LT_FOR_VOXELS (&ct->grid, i) {
+        if (labels[i] == lung.label) {
+            const lt_vec point = lt_grid_point(&ct->grid, x, y, z);
+            labels[i] = lt_fissure_beyond(&oblique, point) ? (left ? LT_LEFT_LOWER : LT_RIGHT_LOWER)
+                        : left                             ? LT_LEFT_UPPER
+                        : lt_fissure_beyond(&horizontal, point) ? LT_RIGHT_MIDDLE
+                                                                : LT_RIGHT_UPPER;
+        }
+    }
+    return LT_OK;
+}
+
+lt_status lt_lobes_divide(const lt_ct *ct, const lt_airways *airways, uint8_t *labels,
+                          double *seen_share) {
+    for (int fissure = 0; fissure < LT_FISSURES; fissure++) {
+        seen_share[fissure] = NAN;
+    }
+    lt_log_progress("finding the fissures", 0.65);
+    LT_TRY(divide_lung(ct, airways, LT_RIGHT, labels, seen_share));
+    lt_log_progress("finding the fissures", 0.8);
+    return divide_lung(ct, airways, LT_LEFT, labels, seen_share);
+}

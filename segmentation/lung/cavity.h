@@ -1,0 +1,54 @@
+/* The space that a lung fills, bounded by anatomy: the rib cage, the mediastinum and the diaphragm.
+ * Each bound is a smooth sheet through what shows of it, carried on by its usual shape. */
+#ifndef LT_SEGMENTATION_LUNG_CAVITY_H
+#define LT_SEGMENTATION_LUNG_CAVITY_H
+
+#include "segmentation/airways/airways.h"
+#include "segmentation/tools/sheet.h"
+
+/* The labels of gas on the chest's grid; a lung's is its lt_side plus 1. */
+enum { LT_RIGHT_GAS = 1, LT_LEFT_GAS, LT_OTHER_GAS };
+
+typedef struct {
+    const lt_chest *chest;
+    const lt_airways *airways;
+    lt_aorta aorta;
+    uint8_t *gas; /* aerated lung, and the gas of the airways and the gut */
+    uint8_t *bone;
+    lt_sheet cage[LT_SIDES], medial[LT_SIDES], floor[LT_SIDES];
+} lt_cavity;
+
+/* How far inside a bound a point lies, and how sure that bound is there. */
+typedef struct {
+    double inside_mm, doubt_mm;
+} lt_clearance;
+
+lt_status lt_cavity_label_gas(lt_arena *arena, lt_cavity *cavity);
+
+/* From 0 for a gradual fading of gas into tissue, to 1 for the clean step at a pleura. `normal`, if
+ * not null, is set to the direction toward the tissue. */
+double lt_cavity_sharpness(const lt_cavity *cavity, lt_vec point, lt_vec *normal);
+
+lt_status lt_cage_fit(lt_arena *arena, lt_cavity *cavity);
+lt_clearance lt_cage_clearance(const lt_cavity *cavity, lt_side side, lt_vec point);
+
+/* Where the cage lies from its axis at height `z`, in a direction across the body. */
+lt_vec lt_cage_point(const lt_cavity *cavity, lt_side side, double z, lt_vec direction);
+
+lt_status lt_medial_fit(lt_arena *arena, lt_cavity *cavity);
+lt_clearance lt_medial_clearance(const lt_cavity *cavity, lt_side side, lt_vec point);
+
+lt_status lt_diaphragm_fit(lt_arena *arena, lt_cavity *cavity);
+lt_clearance lt_diaphragm_clearance(const lt_cavity *cavity, lt_side side, lt_vec point);
+
+/* Labels each side's lung, airless parts included, on the chest's grid. */
+lt_status lt_cavity_fill(lt_arena *arena, const lt_cavity *cavity, uint8_t **lungs);
+
+/* All of the above, and then the lungs at the scan's own resolution: 1 right and 2 left. */
+lt_status lt_lungs_find(const lt_ct *ct, const lt_chest *chest, const lt_airways *airways,
+                        const lt_aorta *aorta, uint8_t *sides);
+
+/* True within the lumen of a named airway, or of the trachea above it. */
+bool lt_is_central_airway(const lt_airways *airways, lt_vec point);
+
+#endif

@@ -1,0 +1,159 @@
+#include "segmentation/segment.h"
+
+#include "common/log.h"
+#include "io/itk.h"
+#include "io/mesh_files.h"
+#include "io/picture.h"
+#include "segmentation/aeration.h"
+#include "segmentation/lung/cavity.h"
+#include "segmentation/mask.h"
+
+static const double seen_enough = 0.25;
+
+typedef struct {
+    lt_ct ct;
+    lt_labels labels;
+    lt_chest chest;
+    lt_airways airways;
+    lt_aorta aorta;
+    double seen_share[LT_FISSURES];
+} anatomy;
+
+static bool is_any_lung(int label) {
+    return label != 0 && label != LT_AIRWAY;
+}
+
+static lt_status read_mask(const lt_stage *stage, const char *path, anatomy *a, lt_box *box) {
+    LT_TRY(lt_mask_read(path, &stage->config->segment, &a->ct.grid, a->labels.label));
+    *box = lt_box_empty();
+    double voxels = 0;
+    double aerated = 0;
+    LT_FOR_VOXELS (&a->ct.grid, i) {
+        if (is_any_lung(a->labels.label[i])) {
+            lt_box_add(box, lt_grid_point(&a->ct.grid, x, y, z));
+            voxels++;
+            aerated += a->ct.hu[i] < -200;
+        }
+    }
+    if (aerated < 0.15 * voxels) {
+        lt_log_warn("only %.0f %% of the mask holds any gas; check in segment/check.png that it "
+                    "lies on the lungs",
+                    100 * aerated / voxels);
+    }
+    return LT_OK;
+}
+
+/* A mask's lung is left as the user drew it. */
+static void label_airways(anatomy *a, bool from_mask) {
+    const lt_grid *grid = &a->ct.grid;
+    const lt_box box = lt_grid_box(&a->airways.lumen.hu.grid);
+    LT_FOR_VOXELS (grid, i) {
+        const lt_vec point = lt_grid_point(grid, x, y, z);
+        if (a->ct.hu[i] < -500 && point.x >= box.low.x && point.x <= box.high.x &&
+            !(from_mask && a->labels.label[i]) && lt_is_central_airway(&a->airways, point)) {
+            a->labels.label[i] = LT_AIRWAY;
+        }
+    }
+}
+
+static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
+    lt_arena *arena = stage->arena;
+    const char *mask = lt_case_file(stage->config, "segment.mask");
+    const char *scan = lt_stage_input(stage, LT_FILE_CT);
+    lt_box box;
+    if (mask) {
+        LT_TRY(read_mask(stage, mask, a, &box));
+    }
+    LT_TRY_IN(scan, lt_chest_find(arena, &a->ct, mask ? &box : NULL, &a->chest));
+    lt_log_progress("following the airways", 0.15);
+    LT_TRY_IN(stage->config->path, lt_airways_find(arena, &a->ct, &a->chest,
+                                                   &stage->config->segment.landmarks, &a->airways));
+    a->chest.carina = lt_bronchus_end(&a->airways.bronchi[LT_TRACHEA]);
+    LT_TRY(lt_aorta_find(arena, &a->chest, &a->aorta));
+    if (mask) {
+        LT_TRY(lt_mask_tell_sides(&a->ct, &a->chest, a->labels.label));
+    } else {
+        LT_TRY(lt_lungs_find(&a->ct, &a->chest, &a->airways, &a->aorta, a->labels.label));
+        for (int i = 0; i < lt_grid_count(&a->ct.grid); i++) {
+            a->labels.label[i] =
+                (uint8_t)(a->labels.label[i] ? a->labels.label[i] - LT_RIGHT_GAS + LT_RIGHT_LUNG
+                                             : 0);
+        }
+    }
+    LT_TRY(lt_lobes_divide(&a->ct, &a->airways, a->labels.label, a->seen_share));
+    label_airways(a, mask != NULL);
+    return LT_OK;
+}
+
+static void report_evidence(const anatomy *a, lt_node *figures) {
+    static const char *const keys[] = {"right_oblique", "right_horizontal", "left_oblique"};
+    static const char *const names[] = {"right oblique", "right horizontal", "left oblique"};
+    lt_node *fissures = lt_node_add(figures, "fissures", LT_NODE_MAP);
+    for (int f = 0; f < LT_FISSURES; f++) {
+        const double share = a->seen_share[f];
+        lt_node *map = lt_node_add(fissures, keys[f], LT_NODE_MAP);
+        lt_node_add_text(map, "evidence",
+                         lt_evidence_name(isnan(share)           ? LT_GIVEN
+                                          : share >= seen_enough ? LT_SEEN
+                                                                 : LT_ESTIMATED));
+        if (!isnan(share)) {
+            lt_node_add_figure(map, "seen_share", share);
+        }
+        if (share < seen_enough) {
+            lt_log_warn("only %.0f %% of the %s fissure shows, so it is estimated from the "
+                        "vessels, the bronchi "
+                        "and its usual place",
+                        100 * share, names[f]);
+        }
+    }
+    lt_node *airways = lt_node_add(figures, "airways", LT_NODE_MAP);
+    for (int b = 0; b < LT_BRONCHI; b++) {
+        const lt_bronchus *bronchus = &a->airways.bronchi[b];
+        lt_node *map = lt_node_add(airways, bronchus->key, LT_NODE_MAP);
+        lt_node_add_text(map, "evidence", lt_evidence_name(bronchus->evidence));
+        lt_node_add_figure(map, "radius_mm", bronchus->radius_mm);
+        lt_node_add_figure(map, "length_mm",
+                           lt_vec_distance(bronchus->line.items[0], lt_bronchus_end(bronchus)));
+    }
+}
+
+static lt_status write_results(const lt_stage *stage, const anatomy *a, lt_vec oesophagus) {
+    lt_tree centrelines;
+    LT_TRY(lt_airways_to_tree(stage->arena, &a->airways, &centrelines));
+    LT_TRY(lt_tree_write(lt_stage_output(stage, LT_FILE_AIRWAYS), &centrelines, LT_CENTRELINES));
+    LT_TRY(lt_vector_write(lt_stage_output(stage, LT_FILE_LANDMARKS),
+                           "The oesophagus behind the heart, in patient coordinates (LPS).",
+                           "oesophagus_mm", oesophagus));
+    LT_TRY(lt_labels_write(lt_stage_output(stage, LT_FILE_LABELS), &a->labels));
+    LT_TRY(lt_itk_write_image(lt_stage_output(stage, LT_FILE_LABELS_NIFTI), &a->labels.grid,
+                              LT_UINT8, a->labels.label));
+    return lt_picture_write_check(lt_stage_output(stage, "segment/check.png"), &a->ct, &a->labels,
+                                  oesophagus);
+}
+
+lt_status lt_segment_stage(const lt_stage *stage) {
+    anatomy *a = NULL;
+    lt_vec gravity;
+    LT_ALLOC(stage->arena, a, 1);
+    LT_TRY(lt_gravity_read(lt_stage_input(stage, LT_FILE_GRAVITY), &gravity));
+    LT_TRY(lt_ct_read(stage->arena, lt_stage_input(stage, LT_FILE_CT), &a->ct));
+    a->labels.grid = a->ct.grid;
+    LT_ALLOC(stage->arena, a->labels.label, lt_grid_count(&a->ct.grid));
+    LT_TRY(find_anatomy(stage, a));
+
+    const char *exclude = lt_case_file(stage->config, "segment.exclude");
+    if (exclude) {
+        double removed_ml = 0;
+        LT_TRY(lt_mask_exclude(exclude, &a->ct.grid, a->labels.label, &removed_ml));
+        lt_node_add_figure(stage->figures, "excluded_ml", removed_ml);
+    }
+    lt_vec oesophagus = stage->config->segment.landmarks.oesophagus_mm;
+    if (isnan(oesophagus.x)) {
+        LT_TRY(lt_oesophagus_find(&a->chest, &a->aorta, &oesophagus));
+    }
+    LT_TRY_IN(stage->config->path,
+              lt_aeration_report(lt_stage_output(stage, "segment/aeration.csv"), &a->ct, &a->labels,
+                                 gravity, stage->figures));
+    report_evidence(a, stage->figures);
+    return write_results(stage, a, oesophagus);
+}
