@@ -60,7 +60,7 @@ void lt_labels_bound(const lt_labels *labels, lt_vec *low, lt_vec *high) {
 }
 
 uint8_t lt_grey_of(double hu) {
-    return (uint8_t)lt_round(100 * lt_ramp(hu, -1000, -160) + 155 * lt_ramp(hu, -160, 260));
+    return (uint8_t)lt_round(75 * lt_ramp(hu, -1000, -160) + 110 * lt_ramp(hu, -160, 300));
 }
 
 static void put(const lt_picture *picture, int column, int row, const uint8_t *colour) {

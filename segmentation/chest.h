@@ -41,6 +41,7 @@ static inline double lt_lateral_mm(const lt_chest *chest, lt_side side, lt_vec p
 typedef struct {
     lt_track centre;
     double radius_mm;
+    lt_vec arch; /* where its arch usually lies */
 } lt_aorta;
 
 lt_status lt_aorta_find(lt_arena *arena, const lt_chest *chest, lt_aorta *aorta);

@@ -34,18 +34,18 @@ static double aorta_score(const void *context, lt_vec point, lt_vec guide) {
     const double overlap = lt_vertebra_radius(chest, point.z) + search->aorta->radius_mm - 4 -
                            lt_vec_distance(point, lt_vertebra_centre(chest, point.z));
     return roundness(chest, point, search->aorta->radius_mm) -
-           0.03 * lt_square(lt_vec_distance(point, guide)) - 5 * fmax(overlap, 0);
+           0.012 * lt_square(lt_vec_distance(point, guide)) - 5 * fmax(overlap, 0);
 }
 
 lt_status lt_aorta_find(lt_arena *arena, const lt_chest *chest, lt_aorta *aorta) {
     const double low_z = lt_grid_box(&chest->hu.grid).low.z;
     double best = -INFINITY;
-    for (int size = 0; size < 4; size++) {
-        lt_aorta trial = {.radius_mm = (10.5 + 2 * size) * fmin(chest->scale + 0.1, 1)};
+    for (int size = 0; size < 5; size++) {
+        lt_aorta trial = {.radius_mm = (10.5 + 2.25 * size) * fmin(chest->scale + 0.1, 1)};
         const tube_search context = {chest, &trial};
         const lt_track_search search = {fmin(fmax(low_z, chest->carina.z - 200), chest->carina.z),
-                                        chest->carina.z + 10,
-                                        24,
+                                        chest->carina.z + 24 * chest->scale,
+                                        34,
                                         4,
                                         &context,
                                         aorta_guide,
@@ -62,36 +62,48 @@ lt_status lt_aorta_find(lt_arena *arena, const lt_chest *chest, lt_aorta *aorta)
             *aorta = trial;
         }
     }
+    aorta->arch = lt_vec_step(chest->carina, lt_vec_of(18, -14, 28), chest->scale);
     return LT_OK;
 }
 
 double lt_aorta_distance(const lt_aorta *aorta, lt_vec point) {
     const lt_track *track = &aorta->centre;
     const double top_z = track->first_z + (track->count - 1) * track->step_z;
-    return lt_vec_distance(point, lt_track_at(track, fmin(point.z, top_z))) - aorta->radius_mm;
+    return fmin(lt_vec_distance(point, lt_track_at(track, fmin(point.z, top_z))),
+                lt_vec_distance_to_piece(point, lt_track_at(track, top_z), aorta->arch)) -
+           aorta->radius_mm;
 }
 
+/* It touches the back of the carina, and runs on down as far from the spine, drifting forward. */
 static lt_vec oesophagus_guide(const void *context, double z) {
-    const lt_chest *chest = ((const tube_search *)context)->chest;
-    lt_vec guide = lt_vertebra_centre(chest, z);
-    guide.y -= lt_vertebra_radius(chest, z) + lt_mix(10, 20, lt_ramp(chest->carina.z - z, 30, 120));
-    return guide;
+    const tube_search *search = context;
+    const lt_chest *chest = search->chest;
+    const lt_vec vertebra = lt_vertebra_centre(chest, z);
+    const double at_carina =
+        lt_vertebra_centre(chest, chest->carina.z).y - chest->carina.y - 13 * chest->scale;
+    const double forward = fmax(at_carina, lt_vertebra_radius(chest, z) + 6) +
+                           3 * lt_ramp(chest->carina.z - z, 30, 120);
+    return lt_vec_of(lt_mix(vertebra.x, lt_track_at(&search->aorta->centre, z).x, 0.2),
+                     vertebra.y - forward, z);
 }
 
-/* A ring of muscle, often round a little gas, with fat or lung outside it. */
+/* A ring of muscle, often round a little gas, with fat or lung outside it, and clear of bone. */
 static double oesophagus_score(const void *context, lt_vec point, lt_vec guide) {
     const tube_search *search = context;
     const lt_chest *chest = search->chest;
     double score = 0;
+    double thinnest_hu = 40;
     for (int k = 0; k < LT_RING_POINTS; k++) {
-        const double wall = lt_chest_hu(chest, lt_ring_point(point, 5, k));
-        const double beyond = lt_chest_hu(chest, lt_ring_point(point, 10, k));
-        score += lt_clamp(wall - beyond, 0, 50) - lt_clamp(fabs(wall - 20) - 45, 0, 60);
+        const double wall = lt_chest_hu(chest, lt_ring_point(point, 4.5, k));
+        const double beyond = lt_chest_hu(chest, lt_ring_point(point, 9, k));
+        score += lt_clamp(wall - beyond, 0, 40) - lt_clamp(fabs(wall - 35) - 35, 0, 80);
+        thinnest_hu = fmin(thinnest_hu, fmax(wall, beyond));
     }
-    const double lumen = lt_ring_mean(&chest->hu, point, 1.5, -600, 100);
-    const double gas = lt_clamp(lt_ring_mean(&chest->hu, point, 7, -600, 40) - lumen, 0, 200);
-    return score / LT_RING_POINTS + 0.25 * gas - 0.06 * lt_square(lt_vec_distance(point, guide)) -
-           6 * fmax(4 - lt_aorta_distance(search->aorta, point), 0);
+    const double gas = lt_clamp(thinnest_hu - lt_chest_hu(chest, point) - 100, 0, 200);
+    const double behind = lt_chest_hu(chest, lt_vec_of(point.x, point.y + 5, point.z));
+    return score / LT_RING_POINTS + 0.3 * gas * (thinnest_hu > -250) -
+           0.2 * lt_clamp(behind - 150, 0, 200) - 0.06 * lt_square(lt_vec_distance(point, guide)) -
+           6 * fmax(3 - lt_aorta_distance(search->aorta, point), 0);
 }
 
 lt_status lt_oesophagus_find(const lt_chest *chest, const lt_aorta *aorta, lt_vec *point) {

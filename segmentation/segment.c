@@ -8,7 +8,7 @@
 #include "segmentation/lung/cavity.h"
 #include "segmentation/mask.h"
 
-static const double seen_enough = 0.25;
+static const double seen_enough = 0.15;
 
 typedef struct {
     lt_ct ct;
@@ -50,7 +50,7 @@ static void label_airways(anatomy *a, bool from_mask) {
     LT_FOR_VOXELS (grid, i) {
         const lt_vec point = lt_grid_point(grid, x, y, z);
         if (a->ct.hu[i] < -500 && point.x >= box.low.x && point.x <= box.high.x &&
-            !(from_mask && a->labels.label[i]) && lt_is_central_airway(&a->airways, point)) {
+            !(from_mask && a->labels.label[i]) && lt_airways_hold(&a->airways, point)) {
             a->labels.label[i] = LT_AIRWAY;
         }
     }

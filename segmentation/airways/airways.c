@@ -348,6 +348,25 @@ lt_status lt_airways_find(lt_arena *arena, const lt_ct *ct, const lt_chest *ches
     return LT_OK;
 }
 
+bool lt_airways_hold(const lt_airways *airways, lt_vec point) {
+    if (!lt_mask_at(&airways->lumen.hu.grid, airways->lumen.mask, point)) {
+        return false;
+    }
+    for (int b = 0; b < LT_BRONCHI; b++) {
+        const lt_bronchus *bronchus = &airways->bronchi[b];
+        const lt_vec *line = bronchus->line.items;
+        const lt_vec above =
+            lt_vec_add(line[0], lt_vec_of(0, 0, b == LT_TRACHEA ? longest_trachea_mm : 0));
+        for (int k = 0; k < bronchus->line.count; k++) {
+            if (lt_vec_distance_to_piece(point, k ? line[k - 1] : above, line[k]) <
+                1.5 * bronchus->radius_mm + 2) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 double lt_airways_distance(const lt_airways *airways, lt_vec point) {
     double nearest = INFINITY;
     for (int b = 0; b < LT_BRONCHI; b++) {

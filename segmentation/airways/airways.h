@@ -38,7 +38,10 @@ static inline lt_vec lt_bronchus_end(const lt_bronchus *bronchus) {
     return bronchus->line.items[bronchus->line.count - 1];
 }
 
-/* The distance from a point to the wall of the nearest named airway; negative inside. */
+/* True within the lumen of a named airway, or of the trachea above it; never in a leak. */
+bool lt_airways_hold(const lt_airways *airways, lt_vec point);
+
+/* Roughly, the distance from a point to the wall of the nearest named airway; negative inside. */
 double lt_airways_distance(const lt_airways *airways, lt_vec point);
 
 lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_tree *tree);

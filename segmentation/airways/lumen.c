@@ -8,6 +8,7 @@
 enum { UNASKED, WALLED, OPEN };
 enum { RAYS = 12, MAX_SEEDS = 200 };
 
+static const double seed_hu = -500; /* secretions and thick slices brighten a lumen */
 static const double longest_ray_mm = 22;
 static const double widest_mean_ray_mm = 13;
 static const double most_lumen_ml = 130;
@@ -82,8 +83,9 @@ static double seed_score(const lt_lumen *lumen, const lt_chest *chest, lt_vec po
     for (int k = -1; k <= 1; k++) {
         const lt_vec at = lt_vec_step(point, up, 8 * k);
         const double hu = lt_map_at(&lumen->hu.grid, lumen->hu.value, at);
-        radius =
-            hu < -750 && radius > 0 ? fmin(radius, walled_radius(&lumen->hu, at, up, -500)) : 0;
+        radius = hu < seed_hu && radius > 0
+                     ? fmin(radius, walled_radius(&lumen->hu, at, up, fmax(hu + 250, -450)))
+                     : 0;
         darkness += lt_ramp(hu, -750, -950) / 3;
     }
     return fmin(radius, 7) * (0.2 + darkness) *
@@ -96,7 +98,7 @@ lt_status lt_lumen_find_seeds(lt_arena *arena, const lt_lumen *lumen, const lt_c
     const lt_grid *grid = &lumen->hu.grid;
     lt_heap best = {0};
     LT_FOR_VOXELS (grid, i) {
-        if (x % 2 == 0 && y % 2 == 0 && z % 4 == 0 && lumen->hu.value[i] < -750) {
+        if (x % 2 == 0 && y % 2 == 0 && z % 4 == 0 && lumen->hu.value[i] < seed_hu) {
             const lt_vec point = lt_grid_point(grid, x, y, z);
             const double score =
                 point.z > chest->carina.z - 10 && fabs(lt_lateral_mm(chest, LT_LEFT, point)) < 45
@@ -140,9 +142,11 @@ static lt_status flood(lt_arena *arena, lt_lumen *lumen, int seed, voxel_list *v
     memset(lumen->mask, 0, (size_t)lt_grid_count(&lumen->hu.grid));
     lumen->mask[seed] = 1;
     LT_PUSH(arena, *voxels, seed);
-    for (int limit_hu = -925; limit_hu <= -650; limit_hu += 25) {
+    for (int limit_hu = -925; limit_hu <= fmax(-600, fmin(lumen->hu.value[seed] + 300, -350));
+         limit_hu += 25) {
         const int before = voxels->count;
-        const int allowed = before < established ? most : lt_min(most, before + before / 3);
+        const int allowed =
+            before < established ? most : lt_min(most, before + lt_max(before / 3, established));
         LT_TRY(spread(arena, lumen, limit_hu, allowed, voxels));
         if (voxels->count > allowed) {
             while (voxels->count > before) {
@@ -201,7 +205,7 @@ lt_status lt_lumen_grow(lt_arena *arena, lt_vec seed, lt_lumen *lumen) {
     const lt_grid *grid = &lumen->hu.grid;
     const int first = lt_grid_find(grid, seed);
     lumen->nodes.count = 0;
-    if (first < 0 || lumen->hu.value[first] > -650) {
+    if (first < 0 || lumen->hu.value[first] > seed_hu) {
         return LT_OK;
     }
     voxel_list voxels = {0};

@@ -3,9 +3,13 @@
 #include "common/statistics.h"
 #include "segmentation/lobes/slab.h"
 
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_REACH = 56 }; /* mm to each side of the usual plane */
 static const double column_mm = 2;
 static const double cell_mm = 8;
-static const double clear_score = 2.5; /* deviations above the noise */
+static const double clear_score = 3.6; /* deviations above the noise */
 
 static lt_vec to_frame(const lt_fissure *fissure, lt_vec point) {
     const lt_vec offset = lt_vec_sub(point, fissure->origin);
@@ -19,9 +23,9 @@ static lt_vec from_frame(const lt_fissure *fissure, double u, double v, double w
         fissure->axes[2], w);
 }
 
-bool lt_fissure_beyond(const lt_fissure *fissure, lt_vec point) {
+double lt_fissure_beyond_mm(const lt_fissure *fissure, lt_vec point) {
     const lt_vec at = to_frame(fissure, point);
-    return at.z > lt_sheet_at(&fissure->sheet, fissure->sheet.value, at.x, at.y);
+    return at.z - lt_sheet_at(&fissure->sheet, fissure->sheet.value, at.x, at.y);
 }
 
 /* Lays the usual plane through the lung, and a sheet over all of it. */
@@ -51,7 +55,7 @@ static lt_status place_plane(lt_arena *arena, const lt_fissure_search *search,
         offsets.count > 0 ? lt_quantile(offsets.items, offsets.count, search->share_behind) : 0;
     offset += 0.4 * lt_clamp(lt_or(to_frame(fissure, search->hilum).z - offset, 0), -25, 25);
     fissure->origin = from_frame(fissure, 0, 0, offset);
-    fissure->sheet = (lt_sheet){.bending = 6, .tension = 0.05, .anchoring = 2e-4};
+    fissure->sheet = (lt_sheet){.bending = 4, .tension = 0.1, .anchoring = 0.003};
     extent = lt_box_grown(extent, 4);
     return lt_sheet_cover(arena, (double[]){extent.low.x, extent.low.y},
                           (double[]){extent.high.x, extent.high.y}, cell_mm, &fissure->sheet);
@@ -89,44 +93,190 @@ static lt_status fill_slab(lt_arena *arena, const lt_fissure_search *search,
     return LT_OK;
 }
 
-/* Moves the surface to the best one within `reach` mm, in which `pull` per mm holds it back. */
-static lt_status improve(const lt_fissure_search *search, int reach, int steepest, double pull,
-                         lt_fissure *fissure) {
-    LT_SCRATCH(scratch);
-    lt_sheet *sheet = &fissure->sheet;
-    lt_slab slab;
-    float *score = NULL;
-    int *best = NULL;
-    LT_TRY(fill_slab(scratch, search, fissure, reach, &slab));
-    LT_TRY(lt_slab_score(scratch, &slab, steepest, &score));
-    LT_TRY(lt_slab_best_surface(scratch, &slab, score, pull, &best));
+/* The number of columns in which the present surface lies in the lung; at least 1. */
+static int area_of(const lt_slab *slab) {
+    int count = 0;
+    for (int at = slab->depth / 2; at < lt_slab_count(slab); at += slab->depth) {
+        count += slab->inside[at];
+    }
+    return lt_max(count, 1);
+}
 
-    lt_sheet_points points = {0};
-    double seen = 0;
-    for (int j = 0; j < slab.size[1]; j++) {
-        for (int i = 0; i < slab.size[0]; i++) {
-            const int level = best[j * slab.size[0] + i];
-            const int at = lt_slab_column(&slab, i, j) + level;
-            if (slab.inside[at]) {
-                const double u = column_coordinate(sheet, 0, i);
-                const double v = column_coordinate(sheet, 1, j);
-                const double weight =
-                    0.004 + 0.25 * lt_square(lt_ramp(score[at], 0.5, 2 * clear_score));
-                LT_PUSH(
-                    scratch, points,
-                    ((lt_sheet_point){u, v, lt_sheet_at(sheet, sheet->value, u, v) + level - reach,
-                                      weight, weight, 4}));
-                seen += score[at] > clear_score;
+static double weight_of(const lt_plate *plate) {
+    return lt_clamp(plate->score - 2.4, 0, 3);
+}
+
+/* An offset from the usual plane, of second degree in the place on it (in units of `span_mm`). */
+typedef struct {
+    double offset, slope[2], bend[2], twist;
+} quadric;
+
+static const double span_mm = 50;
+
+static double quadric_at(const quadric *q, double u, double v, double *slope) {
+    slope[0] = q->slope[0] + (2 * q->bend[0] * u + q->twist * v) / lt_square(span_mm);
+    slope[1] = q->slope[1] + (2 * q->bend[1] * v + q->twist * u) / lt_square(span_mm);
+    return q->offset + q->slope[0] * u + q->slope[1] * v +
+           (q->bend[0] * u * u + q->bend[1] * v * v + q->twist * u * v) / lt_square(span_mm);
+}
+
+/* A plate, which votes for surfaces along it; or, with NaN for its slope, a piece of lung that
+ * votes for any surface through it if it is free of vessels, and against if it is not. */
+typedef struct {
+    double u, v, level, slope[2], weight;
+} vote;
+
+typedef LT_LIST(vote) votes;
+
+static lt_status add_vessel_votes(lt_arena *arena, const lt_sheet *sheet, const lt_slab *slab,
+                                  votes *all) {
+    enum { ACROSS = 3, ALONG = 4 };
+    const double worth = 16;
+    const int first = all->count;
+    double sum = 0;
+    for (int cell = 0; cell < slab->size[0] / ACROSS * (slab->size[1] / ACROSS); cell++) {
+        const int i = cell % (slab->size[0] / ACROSS) * ACROSS;
+        const int j = cell / (slab->size[0] / ACROSS) * ACROSS;
+        for (int level = 0; level + ALONG <= slab->depth; level += ALONG) {
+            double vessels = 0;
+            bool aerated = true;
+            for (int k = 0; k < ACROSS * ACROSS * ALONG; k++) {
+                const int at = lt_slab_column(slab, i + k % ACROSS, j + k / ACROSS % ACROSS) +
+                               level + k / (ACROSS * ACROSS);
+                vessels += lt_slab_vessel(slab, at) / (ACROSS * ACROSS * ALONG);
+                aerated &= slab->inside[at];
+            }
+            if (aerated && slab->hu[lt_slab_column(slab, i + 1, j + 1) + level] < -550) {
+                const vote own = {column_coordinate(sheet, 0, i + 1),
+                                  column_coordinate(sheet, 1, j + 1),
+                                  level + (ALONG - slab->depth) / 2.0,
+                                  {NAN, NAN},
+                                  -worth * fmin(vessels, 0.2)};
+                LT_PUSH(arena, *all, own);
+                sum += own.weight;
             }
         }
     }
-    fissure->seen_share = seen / lt_max(points.count, 1);
-    return lt_sheet_fit(sheet, &points, 12);
+    for (int k = first; k < all->count; k++) {
+        all->items[k].weight -= sum / (all->count - first);
+    }
+    return LT_OK;
+}
+
+/* Sets the offset that gathers the most votes for this shape, less a price for being unusual. */
+static double best_offset(const votes *all, double price, quadric *q) {
+    enum { BINS = FIRST_REACH + 1, PEAK = 3, WINDOW = 10 };
+    double bins[BINS + 2 * WINDOW] = {0};
+    for (const vote *p = all->items; p < all->items + all->count; p++) {
+        double slope[2];
+        const int bin = lt_round((p->level - quadric_at(q, p->u, p->v, slope) + FIRST_REACH) / 2);
+        const double askew =
+            lt_or(lt_square(slope[0] - p->slope[0]) + lt_square(slope[1] - p->slope[1]), 0);
+        if (bin >= 0 && bin < BINS && askew < 0.2) {
+            bins[bin + WINDOW] += p->weight * (1 - askew / 0.2);
+        }
+    }
+    const double unusual = lt_square(q->slope[0] / 0.25) + lt_square(q->slope[1] / 0.3) +
+                           lt_square(q->bend[0] / 9) + lt_square(q->bend[1] / 5) +
+                           lt_square(q->twist / 14);
+    double best = -INFINITY;
+    for (int bin = 0; bin < BINS; bin++) {
+        const double offset = 2 * bin - FIRST_REACH;
+        double total = -price * (unusual + lt_square(offset / 14));
+        /* Only what stands above the parallel surfaces beside it counts, since texture gives some
+         * votes to all surfaces of a slope alike. The two sets of weights have the same sum. */
+        for (int k = -WINDOW; k <= WINDOW; k++) {
+            total += bins[bin + WINDOW + k] *
+                     (abs(k) <= PEAK ? 1 - lt_square(k / (PEAK + 1.0)) : -0.375);
+        }
+        if (total > best) {
+            best = total;
+            q->offset = offset;
+        }
+    }
+    return best;
+}
+
+/* A Hough transform over gently curved surfaces, which no one clear patch can lead astray. */
+static lt_status choose_shape(const lt_fissure_search *search, lt_fissure *fissure) {
+    enum { SHAPES = 7 * 11 * 3 * 3 * 3 };
+    LT_SCRATCH(scratch);
+    lt_sheet *sheet = &fissure->sheet;
+    lt_slab slab;
+    lt_plates plates;
+    votes all = {0};
+    LT_TRY(fill_slab(scratch, search, fissure, FIRST_REACH, &slab));
+    LT_TRY(lt_slab_find_plates(scratch, &slab, 3, &plates));
+    for (const lt_plate *p = plates.items; p < plates.items + plates.count; p++) {
+        const vote own = {column_coordinate(sheet, 0, p->i),
+                          column_coordinate(sheet, 1, p->j),
+                          p->level - FIRST_REACH,
+                          {p->slope[0], p->slope[1]},
+                          weight_of(p)};
+        LT_PUSH(scratch, all, own);
+    }
+    LT_TRY(add_vessel_votes(scratch, sheet, &slab, &all));
+
+    quadric *shapes = NULL;
+    double *totals = NULL;
+    LT_ALLOC(scratch, shapes, SHAPES);
+    LT_ALLOC(scratch, totals, SHAPES);
+    const double price = 0.012 * area_of(&slab);
+#pragma omp parallel for schedule(static)
+    for (int k = 0; k < SHAPES; k++) {
+        const int steps[] = {k % 7 - 3, k / 7 % 11, k / 77 % 3 - 1, k / 231 % 3 - 1, k / 693 - 1};
+        shapes[k] = (quadric){
+            0,
+            {0.16 * steps[0], lt_mix(search->tilts[0], search->tilts[1], steps[1] / 10.0)},
+            {8.0 * steps[2], 4.0 * steps[3]},
+            11.0 * steps[4]};
+        totals[k] = best_offset(&all, price, &shapes[k]);
+    }
+    int best = 0;
+    for (int k = 1; k < SHAPES; k++) {
+        best = totals[k] > totals[best] ? k : best;
+    }
+    for (int node = 0; node < lt_sheet_nodes(sheet); node++) {
+        double slope[2];
+        sheet->value[node] = sheet->prior[node] =
+            quadric_at(&shapes[best], lt_sheet_coordinate(sheet, node, 0),
+                       lt_sheet_coordinate(sheet, node, 1), slope);
+    }
+    return LT_OK;
+}
+
+/* Bends the surface to the plates that lie along it, within `reach` mm. */
+static lt_status follow_plates(const lt_fissure_search *search, int reach, lt_fissure *fissure) {
+    LT_SCRATCH(scratch);
+    lt_sheet *sheet = &fissure->sheet;
+    lt_slab slab;
+    lt_plates plates;
+    LT_TRY(fill_slab(scratch, search, fissure, reach, &slab));
+    LT_TRY(lt_slab_find_plates(scratch, &slab, 2, &plates));
+    lt_sheet_points points = {0};
+    double seen = 0;
+    for (const lt_plate *p = plates.items; p < plates.items + plates.count; p++) {
+        const double u = column_coordinate(sheet, 0, p->i);
+        const double v = column_coordinate(sheet, 1, p->j);
+        const double weight =
+            0.03 * lt_square(weight_of(p)) * lt_ramp(hypot(p->slope[0], p->slope[1]), 0.7, 0.2);
+        LT_PUSH(scratch, points,
+                ((lt_sheet_point){u, v, lt_sheet_at(sheet, sheet->value, u, v) + p->level - reach,
+                                  weight, weight, 2.5}));
+        /* Texture gives plates anywhere, so as many as lie in two bands beside it do not count. */
+        const int away = abs(p->level - reach);
+        seen += p->score < clear_score ? 0 : away <= 2 ? 1 : away >= 6 && away <= 10 ? -0.5 : 0;
+    }
+    fissure->seen_share = lt_clamp(seen / area_of(&slab), 0, 1);
+    memcpy(sheet->prior, sheet->value, (size_t)lt_sheet_nodes(sheet) * sizeof *sheet->prior);
+    return lt_sheet_fit(sheet, &points, 5);
 }
 
 lt_status lt_fissure_find(lt_arena *arena, const lt_fissure_search *search, lt_fissure *fissure) {
     LT_TRY(place_plane(arena, search, fissure));
-    LT_TRY(improve(search, 48, 3, 0.02, fissure));
-    LT_TRY(improve(search, 22, 2, 0.02, fissure));
-    return improve(search, 8, 1, 0.02, fissure);
+    LT_TRY(choose_shape(search, fissure));
+    for (int reach = 22; reach >= 14; reach -= 4) {
+        LT_TRY(follow_plates(search, reach, fissure));
+    }
+    return LT_OK;
 }

@@ -13,6 +13,7 @@ typedef struct {
     bool (*holds)(const void *context, lt_vec point);
     lt_box box;
     lt_vec normal;       /* the fissure's usual one, toward the lower of the two lobes */
+    double tilts[2];     /* the least and the most that it may slope from that, downward in front */
     double share_behind; /* the usual share of the volume on the other side */
     lt_vec hilum;        /* between the bronchi of the two lobes; NaN if they were not seen */
 } lt_fissure_search;
@@ -25,7 +26,7 @@ typedef struct {
 
 lt_status lt_fissure_find(lt_arena *arena, const lt_fissure_search *search, lt_fissure *fissure);
 
-/* True on the side that the normal points to. */
-bool lt_fissure_beyond(const lt_fissure *fissure, lt_vec point);
+/* How far a point lies on the side that the normal points to. */
+double lt_fissure_beyond_mm(const lt_fissure *fissure, lt_vec point);
 
 #endif

@@ -7,13 +7,13 @@ typedef struct {
     const lt_grid *grid;
     const uint8_t *labels;
     int label;
-    const lt_fissure *oblique; /* if not null, only what lies in front of it */
+    const lt_fissure *oblique; /* if not null, only what lies clear in front of it */
 } region;
 
 static bool region_holds(const void *context, lt_vec point) {
     const region *r = context;
     return lt_mask_at(r->grid, r->labels, point) == r->label &&
-           !(r->oblique && lt_fissure_beyond(r->oblique, point));
+           !(r->oblique && lt_fissure_beyond_mm(r->oblique, point) > -6);
 }
 
 static lt_vec between_bronchi(const lt_airways *airways, int first, int second) {
@@ -42,7 +42,8 @@ static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side
     LT_TRY(lt_map_resample(scratch, ct, lt_box_grown(box, 2), 1, &hu));
     LT_TRY(lt_filter_smooth(&hu.grid, hu.value, 0.7, hu.value));
 
-    /* The oblique fissures run from high at the back to low in front, the left more steeply. */
+    /* The oblique fissures run from high at the back to low in front, the left more steeply. They
+     * may not lie so flat that the horizontal fissure could be taken for one. */
     lt_fissure oblique;
     lt_fissure horizontal;
     lt_fissure_search search = {&hu,
@@ -50,6 +51,7 @@ static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side
                                 region_holds,
                                 box,
                                 {0, left ? 0.8 : 0.74, left ? -0.6 : -0.67},
+                                {-0.42, 0.55},
                                 0.54,
                                 left ? between_bronchi(airways, LT_LEFT_UPPER, LT_LEFT_LOWER)
                                      : between_bronchi(airways, LT_RIGHT_MIDDLE, LT_RIGHT_LOWER)};
@@ -58,6 +60,8 @@ static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side
     if (!left) {
         lung.oblique = &oblique;
         search.normal = lt_vec_of(0, 0.1, -1);
+        search.tilts[0] = -0.4;
+        search.tilts[1] = 0.4;
         search.share_behind = 0.69;
         search.hilum = between_bronchi(airways, LT_RIGHT_UPPER, LT_RIGHT_MIDDLE);
         LT_TRY(lt_fissure_find(scratch, &search, &horizontal));
@@ -66,10 +70,11 @@ static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side
     LT_FOR_VOXELS (&ct->grid, i) {
         if (labels[i] == lung.label) {
             const lt_vec point = lt_grid_point(&ct->grid, x, y, z);
-            labels[i] = lt_fissure_beyond(&oblique, point) ? (left ? LT_LEFT_LOWER : LT_RIGHT_LOWER)
-                        : left                             ? LT_LEFT_UPPER
-                        : lt_fissure_beyond(&horizontal, point) ? LT_RIGHT_MIDDLE
-                                                                : LT_RIGHT_UPPER;
+            labels[i] = lt_fissure_beyond_mm(&oblique, point) > 0
+                            ? (left ? LT_LEFT_LOWER : LT_RIGHT_LOWER)
+                        : left                                         ? LT_LEFT_UPPER
+                        : lt_fissure_beyond_mm(&horizontal, point) > 0 ? LT_RIGHT_MIDDLE
+                                                                       : LT_RIGHT_UPPER;
         }
     }
     return LT_OK;

@@ -1,4 +1,4 @@
-/* A block of lung in columns 2 mm apart, each sampled at every mm, and the thin sheet that runs
+/* A block of lung in columns 2 mm apart, each sampled at every mm, and the thin plates that run
  * across its columns. */
 #ifndef LT_SEGMENTATION_LOBES_SLAB_H
 #define LT_SEGMENTATION_LOBES_SLAB_H
@@ -21,13 +21,20 @@ static inline int lt_slab_column(const lt_slab *slab, int i, int j) {
     return (j * slab->size[0] + i) * slab->depth;
 }
 
-/* How much each sample looks like a faint bright plate that is free of vessels, in deviations of
- * the lung's own texture. The plate may slope by up to `steepest` times 0.3 each way. */
-lt_status lt_slab_score(lt_arena *arena, const lt_slab *slab, int steepest, float **score);
+/* A place that looks like a faint bright plate. */
+typedef struct {
+    int i, j, level;
+    double slope[2]; /* mm of level for each mm across the columns */
+    double score;    /* in deviations of the lung's own texture */
+} lt_plate;
 
-/* The level in each column of the smooth surface with the best score, by semi-global matching. Each
- * mm from the middle costs `pull`. */
-lt_status lt_slab_best_surface(lt_arena *arena, const lt_slab *slab, const float *score,
-                               double pull, int **best);
+typedef LT_LIST(lt_plate) lt_plates;
+
+/* The plates that stand out, sloping by up to `steepest` times 0.25 each way. */
+lt_status lt_slab_find_plates(lt_arena *arena, const lt_slab *slab, int steepest,
+                              lt_plates *plates);
+
+/* From 0 to 1: how far a sample is a vessel, a bright spot in aerated lung. */
+double lt_slab_vessel(const lt_slab *slab, int at);
 
 #endif

@@ -15,31 +15,46 @@ typedef struct {
     const lt_cavity *cavity;
     lt_side side;
     const float *smooth; /* the density of soft tissue, with gas and bone left out of the mean */
-    const float *to_gas; /* mm */
-    float *inside;       /* doubts within the nearest bound; -INFINITY where lung cannot be */
-    uint8_t *bound;      /* which that is */
+
+    float *inside;  /* doubts within the nearest bound; -INFINITY where lung cannot be */
+    uint8_t *bound; /* which that is */
     double evidence[BOUNDS][BINS]; /* log odds for lung, by density */
 } problem;
+
+/* From the bronchi, or from the left pulmonary artery, which arches over the left main bronchus. */
+static double hilum_distance(const lt_cavity *cavity, lt_vec point) {
+    const double scale = cavity->chest->scale;
+    const lt_vec fork = lt_bronchus_end(&cavity->airways->bronchi[LT_LEFT_MAIN]);
+    return fmin(lt_airways_distance(cavity->airways, point),
+                lt_vec_distance_to_piece(point, lt_vec_step(fork, lt_vec_of(-8, -22, 24), scale),
+                                         lt_vec_step(fork, lt_vec_of(8, 8, 16), scale)));
+}
 
 static void place_voxel(problem *p, int i, lt_vec point) {
     const lt_cavity *cavity = p->cavity;
     lt_clearance (*const measures[BOUNDS])(const lt_cavity *, lt_side, lt_vec) = {
         lt_cage_clearance, lt_medial_clearance, lt_diaphragm_clearance};
     double least = surely;
+    double nearest_mm = INFINITY;
     for (int bound = BOUNDS - 1; bound >= 0 && least > -surely; bound--) {
         const lt_clearance clearance = measures[bound](cavity, p->side, point);
+        nearest_mm = fmin(nearest_mm, clearance.inside_mm);
         if (clearance.inside_mm / clearance.doubt_mm < least) {
             least = clearance.inside_mm / clearance.doubt_mm;
             p->bound[i] = (uint8_t)bound;
         }
     }
     /* The aorta, and the vessels and nodes that crowd round the bronchi at the hilum. */
-    const double central = least > -surely
-                               ? fmin(lt_aorta_distance(&cavity->aorta, point) / 2,
-                                      (lt_airways_distance(cavity->airways, point) - 11) / 4)
-                               : surely;
-    p->bound[i] = central < least ? MEDIAL : p->bound[i];
-    least = fmin(least, central);
+    if (least > -surely) {
+        const double hilum_mm = hilum_distance(cavity, point);
+        const double central =
+            fmin(lt_aorta_distance(&cavity->aorta, point) / 2, (hilum_mm - 11) / 4);
+        p->bound[i] = central < least ? MEDIAL : p->bound[i];
+        /* A thin peel behind a smooth, clean edge is the wall itself, under its pleura. */
+        const double covered = cavity->pleural[i] * lt_ramp(cavity->to_gas[i] + nearest_mm, 20, 10);
+        least = fmin(least, central);
+        least = fmin(least, lt_mix(least, -2, covered));
+    }
     p->inside[i] = least > -surely ? (float)least : -INFINITY;
 }
 
@@ -86,9 +101,9 @@ static void learn_densities(problem *p) {
     double lung[BINS] = {0};
     double beyond[BOUNDS][BINS] = {{0}};
     for (int i = 0; i < lt_grid_count(grid); i++) {
-        if (p->to_gas[i] > 4 && p->inside[i] > 1.8) {
+        if (p->cavity->to_gas[i] > 4 && p->inside[i] > 1.8) {
             lung[bin_of(p->smooth[i])]++;
-        } else if (p->to_gas[i] > 4 && p->inside[i] < -0.7 && p->inside[i] > -surely) {
+        } else if (p->cavity->to_gas[i] > 4 && p->inside[i] < -0.7 && p->inside[i] > -surely) {
             beyond[p->bound[i]][bin_of(p->smooth[i])]++;
         }
     }
@@ -106,7 +121,7 @@ static double gain_of(const problem *p, int i) {
     const lt_cavity *cavity = p->cavity;
     const lt_map *hu = &cavity->chest->hu;
     const double trust =
-        lt_ramp(p->to_gas[i], 2, 6) * lt_ramp(p->inside[i], surely + 0.5, surely - 1);
+        lt_ramp(p->cavity->to_gas[i], 2, 6) * lt_ramp(p->inside[i], surely + 0.5, surely - 1);
     double gain = bound_weight * (p->inside[i] - 0.3) +
                   density_weight * trust * p->evidence[p->bound[i]][bin_of(p->smooth[i])];
     gain -= cavity->bone[i] && p->inside[i] < surely;
@@ -194,11 +209,8 @@ lt_status lt_cavity_fill(lt_arena *arena, const lt_cavity *cavity, uint8_t **lun
     const lt_map *hu = &cavity->chest->hu;
     const int count = lt_grid_count(&hu->grid);
     float *smooth = NULL;
-    float *to_gas = NULL;
     LT_TRY(smooth_soft_tissue(scratch, hu, &smooth));
-    LT_ALLOC(scratch, to_gas, count);
-    LT_TRY(lt_filter_distance(&hu->grid, cavity->gas, to_gas));
-    problem p = {.cavity = cavity, .smooth = smooth, .to_gas = to_gas};
+    problem p = {.cavity = cavity, .smooth = smooth};
     LT_ALLOC(scratch, p.inside, count);
     LT_ALLOC(scratch, p.bound, count);
     LT_ALLOC(arena, *lungs, count);

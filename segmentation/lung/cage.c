@@ -7,7 +7,8 @@ static const double row_mm = 4;
 static const double dome_mm = 70; /* a row on the dome is an arc of this radius */
 static const double march_mm = 1;
 static const double bone_hu = 150;
-static const double under_rib_mm = 2; /* from a rib's surface to the lung's */
+static const double muscle_mm = 14; /* the usual thickness of the wall in front, without its fat */
+static const double under_rib_mm = 3.5; /* from a rib's surface to the lung's */
 
 static double axis_top_z(const lt_chest *chest) {
     return chest->apex_z - 70 * chest->scale;
@@ -96,15 +97,36 @@ static double first_bone_mm(const lt_cavity *cavity, const ray *r) {
     return NAN;
 }
 
-/* Above the first rib there is no bone, but there is the fat of the neck. */
+static bool is_fat(const lt_chest *chest, const ray *r, double distance_mm) {
+    return fabs(lt_chest_hu(chest, along(r, distance_mm)) + 95) < 55;
+}
+
+/* Above the first rib there is no bone, but beyond airless lung there is the fat of the neck. */
 static double first_fat_mm(const lt_chest *chest, const ray *r) {
-    for (int k = (int)(fmax(r->gas_mm + 5, 40) / march_mm); k * march_mm < r->end_mm; k++) {
-        if (fabs(lt_chest_hu(chest, along(r, k * march_mm)) + 90) < 50 &&
-            fabs(lt_chest_hu(chest, along(r, k * march_mm + 2)) + 90) < 50) {
+    bool past_tissue = false;
+    for (int k = (int)(fmax(r->gas_mm + 3, 30) / march_mm); k * march_mm < r->end_mm; k++) {
+        if (past_tissue && is_fat(chest, r, k * march_mm) && is_fat(chest, r, k * march_mm + 2)) {
             return k * march_mm;
         }
+        past_tissue |= lt_chest_hu(chest, along(r, k * march_mm)) > -10;
     }
     return NAN;
+}
+
+/* In front the ribs turn to cartilage. There the wall is found from outside: it starts under the
+ * skin's fat, which is as deep as fat still makes up most of the way. */
+static double under_fat_mm(const lt_chest *chest, const ray *r) {
+    double surplus = 0;
+    double most = -8;
+    double deepest = r->end_mm;
+    for (int k = 4; k < 100 && r->end_mm - k > r->gas_mm; k++) {
+        surplus += is_fat(chest, r, r->end_mm - k) ? 1 : -1;
+        if (surplus > most) {
+            most = surplus;
+            deepest = r->end_mm - k;
+        }
+    }
+    return deepest;
 }
 
 static lt_status add_ray(lt_arena *arena, const lt_cavity *cavity, lt_side side, double u, double v,
@@ -119,6 +141,11 @@ static lt_status add_ray(lt_arena *arena, const lt_cavity *cavity, lt_side side,
     march(cavity, side, &r);
     const double bone_mm = first_bone_mm(cavity, &r);
     const double fat_mm = rise > 0.6 ? first_fat_mm(chest, &r) : NAN;
+    const double front_wall_mm =
+        r.direction.y < -0.3 && !r.to_midline ? under_fat_mm(chest, &r) - muscle_mm : NAN;
+    if (isnan(bone_mm) && !isnan(front_wall_mm)) {
+        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, front_wall_mm, 0.1, 0.1, 10}));
+    }
     /* Between the ribs the first bone is often the shoulder blade, so the nearer ones count more.
      */
     if (!isnan(bone_mm)) {
@@ -130,12 +157,12 @@ static lt_status add_ray(lt_arena *arena, const lt_cavity *cavity, lt_side side,
         LT_PUSH(arena, *points, ((lt_sheet_point){u, v, fat_mm - 1, 0.5, 0.1, 6}));
     }
     if (r.gas_mm > 0) {
-        const bool at_wall = bone_mm < r.gas_mm + 9 || (isnan(bone_mm) && !r.to_midline &&
-                                                        (r.direction.y < -0.3 || rise > 0.6));
+        const bool at_wall =
+            bone_mm < r.gas_mm + 9 ||
+            (isnan(bone_mm) && !r.to_midline && (r.gas_mm > front_wall_mm - 22 || rise > 0.9));
         const double pull = at_wall ? lt_cavity_sharpness(cavity, along(&r, r.gas_mm), NULL) : 0;
         LT_PUSH(arena, *points, ((lt_sheet_point){u, v, r.gas_mm, 0, 1, 25}));
-        LT_PUSH(arena, *points,
-                ((lt_sheet_point){u, v, r.gas_mm, 0.002 + 0.6 * pull, 0.6 * pull, 5}));
+        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, r.gas_mm, 0.6 * pull, 0.6 * pull, 5}));
     }
     return LT_OK;
 }

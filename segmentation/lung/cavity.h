@@ -15,6 +15,9 @@ typedef struct {
     lt_aorta aorta;
     uint8_t *gas; /* aerated lung, and the gas of the airways and the gut */
     uint8_t *bone;
+    float *to_gas;  /* mm to the nearest aerated lung */
+    float *sharp;   /* how far the nearest edges of the gas are clean steps, from 0 to 1 */
+    float *pleural; /* how far they are smooth as well, as only a pleura is */
     lt_sheet cage[LT_SIDES], medial[LT_SIDES], floor[LT_SIDES];
 } lt_cavity;
 
@@ -24,6 +27,13 @@ typedef struct {
 } lt_clearance;
 
 lt_status lt_cavity_label_gas(lt_arena *arena, lt_cavity *cavity);
+
+/* Sets `to_gas`, `sharp` and `pleural`. */
+lt_status lt_cavity_judge_edges(lt_arena *arena, lt_cavity *cavity);
+
+/* Adds the loose pockets of gas that lie well within the cage and above the diaphragm: air
+ * bronchograms, and islands in consolidation. */
+void lt_cavity_adopt_gas(lt_cavity *cavity);
 
 /* From 0 for a gradual fading of gas into tissue, to 1 for the clean step at a pleura. `normal`, if
  * not null, is set to the direction toward the tissue. */
@@ -47,8 +57,5 @@ lt_status lt_cavity_fill(lt_arena *arena, const lt_cavity *cavity, uint8_t **lun
 /* All of the above, and then the lungs at the scan's own resolution: 1 right and 2 left. */
 lt_status lt_lungs_find(const lt_ct *ct, const lt_chest *chest, const lt_airways *airways,
                         const lt_aorta *aorta, uint8_t *sides);
-
-/* True within the lumen of a named airway, or of the trachea above it. */
-bool lt_is_central_airway(const lt_airways *airways, lt_vec point);
 
 #endif

@@ -2,7 +2,9 @@
 #include "common/log.h"
 #include "segmentation/lung/cavity.h"
 
-static const double pleura_hu = -400; /* half way up the step from aerated lung to the chest wall */
+#include <string.h>
+
+static const double pleura_hu = -420; /* half way up the step from aerated lung to the chest wall */
 
 /* The coarse answer as fields that can be interpolated. */
 typedef struct {
@@ -10,6 +12,25 @@ typedef struct {
     float *solid;  /* the same, but 0 in the rim of aerated lung, where the scan itself decides */
     uint8_t *side; /* of the nearest lung or other gas */
 } outline;
+
+/* Near the hilum, a cord with clean edges is a large vessel, unless a mass of airless lung holds
+ * it. */
+static lt_status drop_large_vessels(const lt_cavity *cavity, uint8_t *airless) {
+    LT_SCRATCH(scratch);
+    const lt_grid *grid = &cavity->chest->hu.grid;
+    uint8_t *mass = NULL;
+    LT_ALLOC(scratch, mass, lt_grid_count(grid));
+    memcpy(mass, airless, (size_t)lt_grid_count(grid));
+    LT_TRY(lt_mask_grow(grid, mass, -6));
+    LT_TRY(lt_mask_grow(grid, mass, 10));
+    for (int i = 0; i < lt_grid_count(grid); i++) {
+        if (airless[i] && !mass[i] && cavity->sharp[i] > 0.4 &&
+            lt_airways_distance(cavity->airways, lt_grid_point_at(grid, i)) < 35) {
+            airless[i] = 0;
+        }
+    }
+    return LT_OK;
+}
 
 /* Small vessels between gas are lung. Tissue that the cut chose only as a thin skin is not. */
 static lt_status tidy(const lt_cavity *cavity, uint8_t *lungs, uint8_t *airless) {
@@ -21,14 +42,15 @@ static lt_status tidy(const lt_cavity *cavity, uint8_t *lungs, uint8_t *airless)
     for (int i = 0; i < count; i++) {
         airless[i] = lungs[i] && cavity->chest->hu.value[i] > pleura_hu - 100;
     }
+    LT_TRY(drop_large_vessels(cavity, airless));
     LT_TRY(lt_mask_grow(grid, airless, -2.9));
     LT_TRY(lt_mask_grow(grid, airless, 6));
     for (int i = 0; i < count; i++) {
         airless[i] &= lungs[i] != 0;
         closed[i] = lungs[i] && (cavity->gas[i] || airless[i]);
     }
-    LT_TRY(lt_mask_grow(grid, closed, 4));
-    LT_TRY(lt_mask_grow(grid, closed, -4));
+    LT_TRY(lt_mask_grow(grid, closed, 3));
+    LT_TRY(lt_mask_grow(grid, closed, -3));
     for (int i = 0; i < count; i++) {
         closed[i] = closed[i] && cavity->gas[i] != LT_OTHER_GAS;
         lungs[i] = closed[i] ? lungs[i] : 0;
@@ -106,8 +128,10 @@ lt_status lt_lungs_find(const lt_ct *ct, const lt_chest *chest, const lt_airways
     LT_TRY(lt_cavity_label_gas(scratch, &cavity));
     lt_log_progress("bounding the lungs", 0.3);
     LT_TRY(lt_cage_fit(scratch, &cavity));
-    LT_TRY(lt_medial_fit(scratch, &cavity));
     LT_TRY(lt_diaphragm_fit(scratch, &cavity));
+    lt_cavity_adopt_gas(&cavity);
+    LT_TRY(lt_cavity_judge_edges(scratch, &cavity));
+    LT_TRY(lt_medial_fit(scratch, &cavity));
     lt_log_progress("finding airless lung", 0.45);
     LT_TRY(lt_cavity_fill(scratch, &cavity, &lungs));
     LT_ALLOC(scratch, airless, lt_grid_count(&chest->hu.grid));

@@ -22,7 +22,7 @@ static double usual_width(const lt_cavity *cavity, lt_side side, double y, doubl
 }
 
 /* The most medial gas of a row is a bound. It is a point of the surface too where the edge is a
- * clean one that faces the midline; but not beside the spine, where nothing but lung can be. */
+ * clean one that faces the midline; beside the spine it must be smooth as well. */
 static lt_status add_row(lt_arena *arena, const lt_cavity *cavity, lt_side side, int y, int z,
                          lt_sheet_points *points) {
     const lt_chest *chest = cavity->chest;
@@ -38,8 +38,9 @@ static lt_status add_row(lt_arena *arena, const lt_cavity *cavity, lt_side side,
             lt_vertebra_centre(chest, point.z).y - lt_vertebra_radius(chest, point.z);
         lt_vec normal;
         const double sharp = lt_cavity_sharpness(cavity, point, &normal);
-        const double pull = sharp * lt_ramp(-lt_outward(side) * normal.x, 0.1, 0.5) *
-                            lt_ramp(spine_y - point.y, 0, 15);
+        const double pull = lt_ramp(-lt_outward(side) * normal.x, 0.1, 0.5) *
+                            fmax(sharp * lt_ramp(spine_y - point.y, 0, 15),
+                                 cavity->pleural[lt_grid_index(grid, x, y, z)]);
         LT_PUSH(arena, *points, ((lt_sheet_point){point.y, point.z, width, 1, 0, 30}));
         LT_PUSH(arena, *points, ((lt_sheet_point){point.y, point.z, width, pull, pull, 6}));
         break;
@@ -62,7 +63,7 @@ static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, lt_side side) {
         const double z = lt_sheet_coordinate(sheet, node, 1);
         sheet->prior[node] = usual_width(cavity, side, y, z);
         if (y > lt_vertebra_centre(chest, z).y - 0.5 * lt_vertebra_radius(chest, z)) {
-            LT_PUSH(scratch, points, ((lt_sheet_point){y, z, sheet->prior[node], 1, 1, 20}));
+            LT_PUSH(scratch, points, ((lt_sheet_point){y, z, sheet->prior[node], 0.3, 0.3, 6}));
         }
     }
     for (int z = 0; z < grid->size[2]; z += 2) {
