@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +32,12 @@ lt_status lt_arena_own(lt_arena *arena, void *resource, void (*release)(void *))
 void *lt_arena_alloc(lt_arena *arena, size_t count, size_t size) {
     void *memory = calloc(count ? count : 1, size);
     return lt_arena_own(arena, memory, free) == LT_OK ? memory : NULL;
+}
+
+void *lt_arena_alloc_aligned(lt_arena *arena, size_t count, size_t size) {
+    const size_t line = 64;
+    char *memory = lt_arena_alloc(arena, count + (line + size - 1) / size, size);
+    return memory ? memory + (line - (uintptr_t)memory % line) % line : NULL;
 }
 
 void *lt_arena_grow(lt_arena *arena, void *items, int count, int *capacity, size_t size) {

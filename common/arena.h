@@ -23,6 +23,9 @@ typedef struct {
 /* Zeroed memory, or null with the error message set. */
 void *lt_arena_alloc(lt_arena *arena, size_t count, size_t size);
 
+/* The same, starting on a cache line. */
+void *lt_arena_alloc_aligned(lt_arena *arena, size_t count, size_t size);
+
 /* Calls release(resource) when the arena is released, or at once if that cannot be arranged.
  * A null resource counts as a failed allocation. */
 lt_status lt_arena_own(lt_arena *arena, void *resource, void (*release)(void *));
@@ -39,9 +42,12 @@ const char *lt_format(lt_arena *arena, const char *format, ...) LT_PRINTF(2, 3);
     lt_arena *const name = &name##_storage /* NOLINT(bugprone-macro-parentheses) */
 
 /* Points `pointer` at `count` zeroed elements, or returns the failure. */
-#define LT_ALLOC(arena, pointer, count)                                                            \
+#define LT_ALLOC(arena, pointer, count) LT_ALLOC_BY(lt_arena_alloc, arena, pointer, count)
+#define LT_ALLOC_ALIGNED(arena, pointer, count)                                                    \
+    LT_ALLOC_BY(lt_arena_alloc_aligned, arena, pointer, count)
+#define LT_ALLOC_BY(allocate, arena, pointer, count)                                               \
     do {                                                                                           \
-        (pointer) = lt_arena_alloc((arena), (size_t)(count), sizeof *(pointer));                   \
+        (pointer) = allocate((arena), (size_t)(count), sizeof *(pointer));                         \
         if ((pointer) == NULL) {                                                                   \
             return LT_FAILED;                                                                      \
         }                                                                                          \

@@ -65,6 +65,7 @@ typedef enum {
 typedef struct {
     double time_step_s, frame_interval_s, strain_threshold, checkpoint_interval_s;
     int frames; /* lt_frames */
+    int path;   /* lt_solver_path */
     int height_bands;
     const lt_node *runs, *frame_times_s, *open_change_s;
 } lt_simulate_settings;

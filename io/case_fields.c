@@ -131,6 +131,8 @@ static const lt_field simulate[] = {
      .help = "Tissue above this strain counts as overstrained; 1 is stress-free."},
     {LT_INTEGER(lt_simulate_settings, height_bands, 1, 20), .fallback = "5",
      .help = "Number of equally high bands in regions.csv."},
+    {LT_CHOICE(lt_simulate_settings, path, "auto, scalar, portable, avx2, avx512"),
+     .fallback = "auto", .help = "The solver's code. Default: the fastest that the processor has."},
     {LT_NUMBER(lt_simulate_settings, checkpoint_interval_s, 0.01, 1e6), .fallback = "20",
      .users = USED_BY_NONE, .help = "Computing time between checkpoints."},
     {LT_FIELD(NODE, lt_simulate_settings, runs),

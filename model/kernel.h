@@ -4,6 +4,8 @@
 
 #include "model/step.h"
 
+#include <stddef.h>
+
 /* The load of the whole tree at the inlet of the trachea. */
 typedef struct {
     double conductance, source;
@@ -33,6 +35,8 @@ typedef struct {
     void (*load)(void *self);
 
     void (*sample)(void *self, lt_unit_sample *samples);
+
+    size_t bytes; /* that a step passes over */
 } lt_kernel;
 
 #endif

@@ -1,7 +1,10 @@
 /* The number type of the equations. It is a double, unless the including file has first included
- * lanes.h, which makes it a vector of doubles. Each equation is so written once for every path. */
+ * vector/lanes.h, which makes it a vector of doubles. Each equation is so written once for every
+ * path. */
 #ifndef LT_MODEL_REAL_H
 #define LT_MODEL_REAL_H
+
+#ifndef LT_LANES
 
 #include <math.h>
 
@@ -38,5 +41,7 @@ LT_EQUATION lt_real lt_real_above(lt_real a, lt_real b) {
 LT_EQUATION lt_real lt_real_pow(lt_real base, double exponent) {
     return pow(base, exponent);
 }
+
+#endif
 
 #endif

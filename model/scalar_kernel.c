@@ -113,6 +113,8 @@ lt_status lt_scalar_kernel_create(lt_arena *arena, lt_network *network, lt_kerne
     LT_ALLOC(arena, self->outflow, network->lung->tree.count);
     LT_ALLOC(arena, self->earlier, network->lung->units.count);
     self->network = network;
-    *kernel = (lt_kernel){self, eliminate, advance, undo, store, load, sample};
+    const size_t bytes = (size_t)network->lung->tree.count * sizeof *network->airways +
+                         (size_t)network->lung->units.count * sizeof *network->units;
+    *kernel = (lt_kernel){self, eliminate, advance, undo, store, load, sample, bytes};
     return LT_OK;
 }

@@ -1,12 +1,12 @@
 #include "model/solver.h"
 
 #include "model/scalar_kernel.h"
+#include "model/vector/vector_kernel.h"
 
 /* A step is taken back if a unit misses its expected volume by more than this share. That bounds
  * the error of the linearised spring, and keeps every volume positive. */
 static const double max_surprise = 0.05;
 static const double shortest_step_s = 1e-8;
-static const double max_lead = 2.2; /* BDF2 is stable up to 1 + sqrt(2) */
 
 struct lt_solver {
     const lt_lung *lung;
@@ -21,7 +21,43 @@ struct lt_solver {
 };
 
 lt_solver_options lt_solver_default_options(void) {
-    return (lt_solver_options){.time_step_s = 0.01};
+    return (lt_solver_options){.time_step_s = 0.01, .path = LT_PATH_AUTO, .threads = 1};
+}
+
+bool lt_solver_path_available(lt_solver_path path) {
+#if defined(__x86_64__)
+    return path == LT_PATH_AVX512
+               ? __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")
+           : path == LT_PATH_AVX2 ? __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")
+                                  : true;
+#else
+    return path < LT_PATH_AVX2;
+#endif
+}
+
+static lt_status make_kernel(lt_arena *arena, lt_network *network, lt_solver_options options,
+                             lt_kernel *kernel) {
+    LT_REQUIRE(
+        lt_solver_path_available(options.path),
+        "this processor lacks the instructions that simulate.path asks for. Set it to auto.");
+    lt_solver_path path = options.path == LT_PATH_AUTO ? LT_PATH_AVX512 : options.path;
+    while (!lt_solver_path_available(path)) {
+        path--;
+    }
+    const lt_element_rows rows = {network->lung, network->order, (double *)network->airways,
+                                  (double *)network->units};
+    switch (path) {
+    case LT_PATH_SCALAR:
+        return lt_scalar_kernel_create(arena, network, kernel);
+#if defined(__x86_64__)
+    case LT_PATH_AVX512:
+        return lt_vector_kernel_avx512(arena, rows, options.threads, kernel);
+    case LT_PATH_AVX2:
+        return lt_vector_kernel_avx2(arena, rows, options.threads, kernel);
+#endif
+    default:
+        return lt_vector_kernel_portable(arena, rows, options.threads, kernel);
+    }
 }
 
 lt_status lt_solver_create(lt_arena *arena, const lt_lung *lung, lt_solver_options options,
@@ -29,7 +65,7 @@ lt_status lt_solver_create(lt_arena *arena, const lt_lung *lung, lt_solver_optio
     lt_solver *s = NULL;
     LT_ALLOC(arena, s, 1);
     LT_TRY(lt_network_create(arena, lung, &s->network));
-    LT_TRY(lt_scalar_kernel_create(arena, &s->network, &s->kernel));
+    LT_TRY(make_kernel(arena, &s->network, options, &s->kernel));
     const lt_units *units = &lung->units;
     const double volume_ml = lt_sum(units->volume_ml, units->count);
     s->lung = lung;
@@ -49,20 +85,7 @@ lt_status lt_solver_create(lt_arena *arena, const lt_lung *lung, lt_solver_optio
 }
 
 static lt_step plan_step(const lt_solver *s, double length_s, double last_s) {
-    const lt_parameters *p = &s->lung->parameters;
-    const double lead = length_s <= max_lead * last_s ? length_s / last_s : 0;
-    const double weight = length_s * (1 + lead) / (1 + 2 * lead);
-    const double decay = 1 / (1 + weight / p->maxwell_time_s);
-    return (lt_step){
-        .length = length_s,
-        .lead = lead,
-        .carry = lead * lead / (1 + 2 * lead),
-        .weight = weight,
-        .per_weight = 1 / weight,
-        .maxwell_decay = decay,
-        .maxwell_gain = decay * weight * p->maxwell_stiffness_mbar,
-        .follow_rate = 1 / s->options.time_step_s,
-    };
+    return lt_step_plan(&s->lung->parameters, length_s, last_s, s->options.time_step_s);
 }
 
 typedef struct {
@@ -196,6 +219,10 @@ void lt_solver_set_state(lt_solver *solver, const lt_solver_state *state) {
     solver->state = *state;
     solver->state.allowed_step_s = fmin(state->allowed_step_s, solver->options.time_step_s);
     solver->eliminated.length = 0;
+}
+
+size_t lt_solver_step_bytes(const lt_solver *solver) {
+    return solver->kernel.bytes;
 }
 
 long lt_solver_step_count(const lt_solver *solver) {

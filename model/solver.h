@@ -29,8 +29,21 @@ typedef struct {
     double volume_change, airway_gas_change, inflow_change;
 } lt_solver_state;
 
+/* The code that sweeps the tree. All give the same result, but for rounding. */
+typedef enum {
+    LT_PATH_AUTO,
+    LT_PATH_SCALAR,
+    LT_PATH_PORTABLE,
+    LT_PATH_AVX2,
+    LT_PATH_AVX512
+} lt_solver_path;
+
+bool lt_solver_path_available(lt_solver_path path);
+
 typedef struct {
     double time_step_s; /* the longest step */
+    lt_solver_path path;
+    int threads;
 } lt_solver_options;
 
 typedef struct lt_solver lt_solver;
@@ -60,6 +73,9 @@ const lt_solver_state *lt_solver_get_state(const lt_solver *solver);
 
 /* Carries on from `state`, and from the elements as the caller has set them in the network. */
 void lt_solver_set_state(lt_solver *solver, const lt_solver_state *state);
+
+/* The memory that each step passes over. */
+size_t lt_solver_step_bytes(const lt_solver *solver);
 
 /* Steps tried so far, those taken back included. */
 long lt_solver_step_count(const lt_solver *solver);

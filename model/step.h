@@ -2,6 +2,8 @@
 #ifndef LT_MODEL_STEP_H
 #define LT_MODEL_STEP_H
 
+#include "model/lung.h"
+
 /* The two-step backward formula (BDF2) on uneven steps, for a state y with rate f:
  *     y(new) = y + carry * (last change of y) + weight * f(new).
  * With no earlier step, lead and carry are 0 and it is the backward Euler step. */
@@ -12,6 +14,25 @@ typedef struct {
     double maxwell_decay, maxwell_gain; /* p_m(new) = decay * base + gain * flow / V0,max */
     double follow_rate;                 /* 1/s, of an airway's external pressure */
 } lt_step;
+
+/* `last_s` is the length of the step before, or 0 to start afresh; `longest_s` the usual length. */
+static inline lt_step lt_step_plan(const lt_parameters *p, double length_s, double last_s,
+                                   double longest_s) {
+    const double max_lead = 2.2; /* BDF2 is stable up to 1 + sqrt(2) */
+    const double lead = length_s <= max_lead * last_s ? length_s / last_s : 0;
+    const double weight = length_s * (1 + lead) / (1 + 2 * lead);
+    const double decay = 1 / (1 + weight / p->maxwell_time_s);
+    return (lt_step){
+        .length = length_s,
+        .lead = lead,
+        .carry = lead * lead / (1 + 2 * lead),
+        .weight = weight,
+        .per_weight = 1 / weight,
+        .maxwell_decay = decay,
+        .maxwell_gain = decay * weight * p->maxwell_stiffness_mbar,
+        .follow_rate = 1 / longest_s,
+    };
+}
 
 /* Sums over the lung after a step. */
 typedef struct {

@@ -1,8 +1,12 @@
 #include "simulate/run.h"
 
+#include <omp.h>
+
 lt_solver_options lt_run_solver_options(const lt_simulate_settings *settings) {
     lt_solver_options options = lt_solver_default_options();
     options.time_step_s = settings->time_step_s;
+    options.path = (lt_solver_path)settings->path;
+    options.threads = omp_get_max_threads();
     return options;
 }
 

@@ -46,7 +46,7 @@ typedef struct {
     const char *kind;
     LT_LIST(lt_part) parts;
     bool has_pes, flow_reversed, active;
-    double flow_lag_s;
+    double flow_lag_s, expiratory_gain;
     double flow_offset_ml_s[2]; /* the least and the most that was taken off */
     lt_compartment compartment;
     lt_normal_breath normal;

@@ -37,8 +37,10 @@ static int phase_onset(const lt_trace *trace, int turned, int sample, double sig
 static bool is_triggered(const lt_part *part, const lt_breath *breath) {
     const lt_trace *trace = &part->trace;
     const double peak_flow = lt_trace_mean(trace, trace->flow_ml_s, breath->start, 0.1, 0.2);
+    const double resting_mbar = lt_trace_mean(trace, trace->paw_mbar, breath->start, -0.5, -0.3);
     if (fabs(lt_trace_mean(trace, trace->flow_ml_s, breath->start, -0.5, -0.3)) >
-        0.25 * peak_flow) {
+            0.25 * peak_flow ||
+        resting_mbar > (breath->peep_mbar + breath->end_insp_mbar) / 2) {
         return false;
     }
     double lowest = INFINITY;
@@ -46,7 +48,7 @@ static bool is_triggered(const lt_part *part, const lt_breath *breath) {
         lowest = fmin(lowest, lt_trace_mean(trace, trace->paw_mbar, breath->start, 0.02 * step,
                                             0.02 * (step + 1)));
     }
-    return lowest < lt_trace_mean(trace, trace->paw_mbar, breath->start, -0.5, -0.3) - 1;
+    return lowest < resting_mbar - 1;
 }
 
 static void measure(const lt_part *part, lt_breath *breath) {

@@ -55,6 +55,7 @@ void lt_bedside_describe(const lt_bedside *bedside, lt_node *map) {
     lt_node_add_figure(map, "flow_lag_s", bedside->flow_lag_s);
     lt_node_add_figure(map, "flow_offset_min_ml_s", bedside->flow_offset_ml_s[0]);
     lt_node_add_figure(map, "flow_offset_max_ml_s", bedside->flow_offset_ml_s[1]);
+    lt_node_add_figure(map, "expiratory_gain", bedside->expiratory_gain);
     lt_node_add_figure(map, "normal_breaths", bedside->normal.count);
     lt_node_add_figure(map, "tidal_volume_ml", bedside->normal.tidal_volume_ml);
     lt_node *events = lt_node_add(map, "events", LT_NODE_LIST);

@@ -179,19 +179,99 @@ static lt_status find_all_breaths(lt_arena *arena, lt_bedside *bedside) {
     return LT_OK;
 }
 
-/* The new flow at each time is `factor` times the old one `lag_s` later. */
-static lt_status transform_flow(lt_arena *arena, lt_bedside *bedside, double factor, double lag_s) {
+/* The new flow at each time is the old one `lag_s` later, times one factor in inspiration and
+ * another in expiration. The old arrays stay as they were. */
+static lt_status transform_flow(lt_arena *arena, lt_bedside *bedside, double inward, double outward,
+                                double lag_s) {
     for (int p = 0; p < bedside->parts.count; p++) {
         lt_trace *trace = &bedside->parts.items[p].trace;
         double *flow = NULL;
         LT_ALLOC(arena, flow, trace->count);
         for (int i = 0; i < trace->count; i++) {
-            flow[i] = factor *
-                      lt_interpolate(trace->flow_ml_s, trace->count, i + lag_s / trace->interval_s);
+            flow[i] = lt_interpolate(trace->flow_ml_s, trace->count, i + lag_s / trace->interval_s);
+            flow[i] *= flow[i] > 0 ? inward : outward;
         }
         trace->flow_ml_s = flow;
     }
     return find_all_breaths(arena, bedside);
+}
+
+/* The factor on the expiratory flow that balances the steady breaths. */
+static lt_status balancing_gain(const lt_bedside *bedside, double *gain) {
+    LT_SCRATCH(scratch);
+    LT_LIST(double) gains = {0};
+    for (int p = 0; p < bedside->parts.count; p++) {
+        const lt_part *part = &bedside->parts.items[p];
+        for (int b = 1; b < part->breaths.count; b++) {
+            const lt_breath *breath = &part->breaths.items[b];
+            const double kept_ml = part->volume_ml[breath->end] - part->volume_ml[breath->start];
+            if (breath->whole && lt_breaths_alike(breath, breath - 1) &&
+                kept_ml < 0.7 * breath->tidal_volume_ml) {
+                LT_PUSH(scratch, gains,
+                        breath->tidal_volume_ml / (breath->tidal_volume_ml - kept_ml));
+            }
+        }
+    }
+    *gain = gains.count > 1 ? lt_median(gains.items, gains.count) : 1;
+    return LT_OK;
+}
+
+/* The share of the time in which the flow rests at zero. */
+static double share_at_rest(const lt_bedside *bedside) {
+    double resting = 0;
+    double all = 0;
+    for (int p = 0; p < bedside->parts.count; p++) {
+        const lt_trace *trace = &bedside->parts.items[p].trace;
+        for (int i = 0; i < trace->count; i++) {
+            resting += fabs(lt_trace_mean(trace, trace->flow_ml_s, i, -0.04, 0.04)) < 4;
+        }
+        all += trace->count;
+    }
+    return resting / all;
+}
+
+static lt_status remove_offsets(lt_arena *arena, double given, lt_bedside *bedside) {
+    bedside->flow_offset_ml_s[0] = INFINITY;
+    bedside->flow_offset_ml_s[1] = -INFINITY;
+    for (int p = 0; p < bedside->parts.count; p++) {
+        LT_TRY(remove_drift(&bedside->parts.items[p], given, bedside->flow_offset_ml_s));
+    }
+    return find_all_breaths(arena, bedside);
+}
+
+/* Steady breaths that do not balance have a wrong zero, or else a sensor or a leak that treats the
+ * two directions unequally. Pauses tell which; without any, the better fit of one compartment does.
+ */
+static lt_status balance(lt_arena *arena, double given_offset, lt_bedside *bedside) {
+    double gain = 1;
+    LT_TRY(balancing_gain(bedside, &gain));
+    lt_bedside scaled = {0};
+    for (int p = 0; p < bedside->parts.count; p++) {
+        lt_part part = {.trace = bedside->parts.items[p].trace};
+        LT_ALLOC(arena, part.volume_ml, part.trace.count);
+        LT_PUSH(arena, scaled.parts, part);
+    }
+    LT_TRY(transform_flow(arena, &scaled, 1, gain, 0));
+    LT_TRY(remove_offsets(arena, given_offset, bedside));
+    bedside->expiratory_gain = 1;
+    if (!isnan(given_offset) || fabs(gain - 1) < 0.01) {
+        return LT_OK;
+    }
+    const double rest[] = {share_at_rest(bedside), share_at_rest(&scaled)};
+    if (fmax(rest[0], rest[1]) > 0.05
+            ? rest[1] > 1.5 * rest[0]
+            : fabs(bedside->flow_offset_ml_s[0]) > 30 &&
+                  fit_compartment(&scaled, estimate_lag_s(&scaled)).error_mbar <
+                      1.2 * fit_compartment(bedside, estimate_lag_s(bedside)).error_mbar) {
+        bedside->parts = scaled.parts;
+        bedside->expiratory_gain = gain;
+        bedside->flow_offset_ml_s[0] = bedside->flow_offset_ml_s[1] = 0;
+        lt_log_warn(
+            "the recording's breaths do not balance, as from a leak or an uneven sensor, so its "
+            "expiratory flow was multiplied by %.2f",
+            gain);
+    }
+    return LT_OK;
 }
 
 lt_status lt_bedside_correct_flow(lt_arena *arena, const lt_recording_format *format,
@@ -202,18 +282,11 @@ lt_status lt_bedside_correct_flow(lt_arena *arena, const lt_recording_format *fo
     if (bedside->flow_reversed && format->flow_sign == LT_SIGN_AUTO) {
         lt_log_warn("the recording's flow is negative in inspiration, and its sign was reversed");
     }
-    LT_TRY(transform_flow(arena, bedside, bedside->flow_reversed ? -1 : 1, 0));
-
-    bedside->flow_offset_ml_s[0] = INFINITY;
-    bedside->flow_offset_ml_s[1] = -INFINITY;
-    for (int p = 0; p < bedside->parts.count; p++) {
-        LT_TRY(remove_drift(&bedside->parts.items[p], format->flow_offset_ml_s,
-                            bedside->flow_offset_ml_s));
-    }
-    LT_TRY(find_all_breaths(arena, bedside));
-
+    const double sign = bedside->flow_reversed ? -1 : 1;
+    LT_TRY(transform_flow(arena, bedside, sign, sign, 0));
+    LT_TRY(balance(arena, format->flow_offset_ml_s, bedside));
     bedside->flow_lag_s = isnan(format->flow_lag_s) ? estimate_lag_s(bedside) : format->flow_lag_s;
-    LT_TRY(transform_flow(arena, bedside, 1, bedside->flow_lag_s));
+    LT_TRY(transform_flow(arena, bedside, 1, 1, bedside->flow_lag_s));
     bedside->compartment = fit_compartment(bedside, 0);
     return LT_OK;
 }

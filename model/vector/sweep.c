@@ -1,0 +1,395 @@
+/* Compiled once for each instruction set, with LT_VECTOR_KERNEL as the name of its entry. */
+#include "model/vector/lanes.h"
+
+#include "common/team.h"
+#include "model/elements.h"
+#include "model/vector/layout.h"
+#include "model/vector/vector_kernel.h"
+
+enum {
+    AIRWAY_MEMBERS = sizeof(lt_airway_element) / sizeof(lt_real),
+    UNIT_MEMBERS = sizeof(lt_unit_element) / sizeof(lt_real),
+};
+
+/* The sweeps jump about within a bundle, which the processor cannot foresee. So while one bundle is
+ * computed, the elements this many tips further on are fetched. */
+enum { AHEAD = 10 };
+
+LT_EQUATION void fetch(const void *memory, size_t bytes) {
+#pragma GCC unroll 32
+    for (size_t at = 0; at < bytes; at += 64) {
+        __builtin_prefetch((const char *)memory + at, 1);
+    }
+}
+
+typedef int lane_index[LT_LANES];
+
+/* What a slot's outlet sees during a sweep. */
+typedef struct {
+    lt_real pressure, flow;
+    lt_load load;
+} outlet;
+
+/* What passes between the root of a bundle and the tier above. */
+typedef struct {
+    lt_real *pressure, *flow, *conductance, *source; /* [bundle], and one more that stays zero */
+} ports;
+
+typedef struct {
+    lt_real volume, v0, gas, surprise;
+    outlet *outlets; /* scratch */
+    int first_bundle, end_bundle;
+} chunk;
+
+typedef struct {
+    lt_element_rows rows;
+    lt_layout layout;
+    lt_airway_element *airways; /* [slot] */
+    int *parents;               /* [slot] within the bundle; one past its last slot for its root */
+    lane_index *nearest;        /* [slot] into `alveolar` */
+    lt_unit_element *units;     /* [unit tip] */
+    int *unit_slots;            /* [unit tip] */
+    lt_real *rates;             /* [unit tip] 1 / tau */
+    lt_real *alveolar[2];       /* [unit tip] the units' pressure now, and in the making */
+    lane_index *twig_ports;     /* [twig tip] */
+    ports port;
+    chunk *chunks;
+    int chunk_count; /* one for each district; the crown is one more */
+    lt_team *team;
+
+    /* The round under way. */
+    bool advancing, new_length;
+    lt_step step, next;
+} vector_kernel;
+
+static void sweep_down(const vector_kernel *k, int b, outlet *restrict outlets) {
+    const lt_bundle *bundle = &k->layout.bundles.items[b];
+    const lt_airway_element *airways = k->airways + bundle->first_slot;
+    const int *parents = k->parents + bundle->first_slot;
+    outlets[bundle->slots].pressure = k->port.pressure[b];
+    for (int s = bundle->slots - 1; s >= 0; s--) {
+        outlets[s].pressure = lt_airway_outlet_pressure(&airways[s], outlets[parents[s]].pressure);
+    }
+}
+
+static void clear_outlets(outlet *outlets, int count) {
+    for (int s = 0; s <= count; s++) {
+        outlets[s].flow = outlets[s].load.conductance = outlets[s].load.source = lt_real_of(0);
+    }
+}
+
+/* An empty lane has no reference volume, and draws nothing. */
+static void sweep_units(const vector_kernel *k, int b, chunk *restrict c) {
+    const lt_bundle *bundle = &k->layout.bundles.items[b];
+    const lt_parameters p = k->rows.lung->parameters;
+    const lt_step step = k->step;
+    const lt_step next = k->next;
+    outlet *restrict outlets = c->outlets;
+    const int end = bundle->first_tip + bundle->tips;
+    for (int t = bundle->first_tip; k->advancing && t < end; t++) {
+        lt_unit_element *restrict unit = &k->units[t];
+        outlet *own = &outlets[k->unit_slots[t]];
+        own->flow = lt_unit_advance(unit, &p, &step, own->pressure, &c->surprise);
+        k->alveolar[1][t] = unit->pressure;
+        c->volume += unit->volume * lt_real_above(unit->v0_max, lt_real_of(0));
+        c->v0 += unit->open * unit->v0_max;
+    }
+    for (int t = bundle->first_tip; t < end; t++) {
+        lt_unit_element *restrict unit = &k->units[t];
+        fetch(unit + AHEAD, sizeof *unit);
+        fetch(&k->alveolar[1][t + AHEAD], sizeof(lt_real));
+        if (k->new_length) {
+            unit->progress = 1 - lt_real_exp(-next.length * k->rates[t]);
+        }
+        const lt_load load = lt_unit_eliminate(unit, &p, &next);
+        const lt_real present = lt_real_above(unit->v0_max, lt_real_of(0));
+        outlets[k->unit_slots[t]].load = unit->load =
+            (lt_load){present * load.conductance, present * load.source};
+    }
+}
+
+static void sweep_airways(const vector_kernel *k, int b, chunk *restrict c) {
+    const lt_bundle *bundle = &k->layout.bundles.items[b];
+    const lt_step step = k->step;
+    const lt_step next = k->next;
+    const bool advancing = k->advancing;
+    const bool upper = !bundle->feeds_units;
+    const double *alveolar = (const double *)k->alveolar[0];
+    outlet *restrict outlets = c->outlets;
+    lt_real gas = c->gas;
+    for (int s = 0, slot = bundle->first_slot; s < bundle->slots; s++, slot++) {
+        lt_airway_element *restrict airway = &k->airways[slot];
+        outlet *above = &outlets[k->parents[slot]];
+        fetch(&airway[AHEAD + AHEAD], sizeof *airway);
+        lt_real flow = outlets[s].flow;
+        lt_load load = outlets[s].load;
+        if (!upper || !k->layout.slots.items[slot].bare) {
+            if (advancing) {
+                flow = lt_airway_advance(airway, &step, above->pressure, flow,
+                                         lt_real_gather(alveolar, k->nearest[slot]));
+                gas += airway->gas;
+            }
+            load = lt_airway_eliminate(airway, &next, load);
+        }
+        above->flow += flow;
+        above->load.conductance += load.conductance;
+        above->load.source += load.source;
+    }
+    c->gas = gas;
+    k->port.flow[b] = outlets[bundle->slots].flow;
+    k->port.conductance[b] = outlets[bundle->slots].load.conductance;
+    k->port.source[b] = outlets[bundle->slots].load.source;
+}
+
+static void gather_ports(const vector_kernel *k, int b, outlet *outlets) {
+    const lt_bundle *bundle = &k->layout.bundles.items[b];
+    for (int t = bundle->first_tip; t < bundle->first_tip + bundle->tips; t++) {
+        const int *from = k->twig_ports[t];
+        outlet *own = &outlets[k->layout.twig_tips.items[t].slot];
+        own->flow = lt_real_gather((const double *)k->port.flow, from);
+        own->load = (lt_load){lt_real_gather((const double *)k->port.conductance, from),
+                              lt_real_gather((const double *)k->port.source, from)};
+    }
+}
+
+/* Passes the pressures down to the roots of the bundles that feed units, or of the districts. */
+static void hand_down(const vector_kernel *k, const chunk *c) {
+    for (int b = c->end_bundle - 1; b >= c->first_bundle && !k->layout.bundles.items[b].feeds_units;
+         b--) {
+        const lt_bundle *bundle = &k->layout.bundles.items[b];
+        sweep_down(k, b, c->outlets);
+        for (int t = bundle->first_tip; t < bundle->first_tip + bundle->tips; t++) {
+            const lt_real pressure = c->outlets[k->layout.twig_tips.items[t].slot].pressure;
+            for (int lane = 0; lane < LT_LANES; lane++) {
+                if (k->layout.twig_tips.items[t].end[lane] >= 0) {
+                    ((double *)k->port.pressure)[k->twig_ports[t][lane]] = pressure[lane];
+                }
+            }
+        }
+    }
+}
+
+/* A bundle goes down, ends the step and eliminates the next while it is in the first-level cache.
+ */
+static void sweep_up(const vector_kernel *k, chunk *c) {
+    c->volume = c->v0 = c->gas = c->surprise = lt_real_of(0);
+    for (int b = c->first_bundle; b < c->end_bundle; b++) {
+        clear_outlets(c->outlets, k->layout.bundles.items[b].slots);
+        if (k->advancing) {
+            sweep_down(k, b, c->outlets);
+        }
+        if (k->layout.bundles.items[b].feeds_units) {
+            sweep_units(k, b, c);
+        } else {
+            gather_ports(k, b, c->outlets);
+        }
+        sweep_airways(k, b, c);
+    }
+}
+
+static void sweep_district(void *self, int index) {
+    const vector_kernel *k = self;
+    if (k->advancing) {
+        hand_down(k, &k->chunks[index]);
+    }
+    sweep_up(k, &k->chunks[index]);
+}
+
+static lt_root_load sweep(vector_kernel *k, bool advancing, const lt_step *next) {
+    k->advancing = advancing;
+    k->new_length = next->length != k->next.length;
+    k->next = *next;
+    lt_team_round(k->team);
+    sweep_up(k, &k->chunks[k->chunk_count]);
+    const int root = k->layout.bundles.count - 1;
+    return (lt_root_load){k->port.conductance[root][0], k->port.source[root][0]};
+}
+
+static lt_root_load eliminate(void *self, const lt_step *step) {
+    return sweep(self, false, step);
+}
+
+static void swap_alveolar(vector_kernel *k) {
+    lt_real *other = k->alveolar[0];
+    k->alveolar[0] = k->alveolar[1];
+    k->alveolar[1] = other;
+}
+
+static lt_root_load advance(void *self, const lt_step *step, double pressure, const lt_step *next,
+                            lt_totals *totals) {
+    vector_kernel *k = self;
+    k->step = *step;
+    k->port.pressure[k->layout.bundles.count - 1] = lt_real_of(pressure);
+    hand_down(k, &k->chunks[k->chunk_count]);
+    const lt_root_load load = sweep(k, true, next);
+    swap_alveolar(k);
+    chunk sum = k->chunks[k->chunk_count];
+    for (const chunk *c = k->chunks; c < k->chunks + k->chunk_count; c++) {
+        sum.volume += c->volume;
+        sum.v0 += c->v0;
+        sum.gas += c->gas;
+        sum.surprise = lt_real_max(sum.surprise, c->surprise);
+    }
+    *totals = (lt_totals){0};
+    for (int lane = 0; lane < LT_LANES; lane++) {
+        totals->volume_ml += sum.volume[lane];
+        totals->v0_ml += sum.v0[lane];
+        totals->airway_gas_ml += sum.gas[lane];
+        totals->surprise = fmax(totals->surprise, sum.surprise[lane]);
+    }
+    return load;
+}
+
+static void undo(void *self, const lt_step *step) {
+    vector_kernel *k = self;
+    for (int s = 0; s < k->layout.slots.count; s++) {
+        lt_airway_undo(&k->airways[s], step);
+    }
+    for (int t = 0; t < k->layout.unit_tips.count; t++) {
+        lt_unit_undo(&k->units[t]);
+        k->alveolar[0][t] = k->units[t].pressure;
+    }
+}
+
+/* Between a packed element and the rows of its lanes. */
+static void copy_lanes(lt_real *packed, int members, double *rows, const int *index, bool to_rows) {
+    for (int lane = 0; lane < LT_LANES; lane++) {
+        double *row = rows + (ptrdiff_t)lt_max(index[lane], 0) * members;
+        for (int m = 0; index[lane] >= 0 && m < members; m++) {
+            if (to_rows) {
+                row[m] = packed[m][lane];
+            } else {
+                packed[m][lane] = row[m];
+            }
+        }
+    }
+}
+
+static void copy_all(const vector_kernel *k, bool to_rows) {
+    for (int s = 0; s < k->layout.slots.count; s++) {
+        copy_lanes((lt_real *)&k->airways[s], AIRWAY_MEMBERS, k->rows.airways,
+                   k->layout.slots.items[s].airway, to_rows);
+    }
+    for (int t = 0; t < k->layout.unit_tips.count; t++) {
+        copy_lanes((lt_real *)&k->units[t], UNIT_MEMBERS, k->rows.units,
+                   k->layout.unit_tips.items[t].end, to_rows);
+    }
+}
+
+static void store(void *self) {
+    copy_all(self, true);
+}
+
+static void load(void *self) {
+    vector_kernel *k = self;
+    copy_all(k, false);
+    for (int t = 0; t < k->layout.unit_tips.count; t++) {
+        k->alveolar[0][t] = k->units[t].pressure;
+    }
+    k->next.length = 0;
+}
+
+static void sample(void *self, lt_unit_sample *samples) {
+    const vector_kernel *k = self;
+    for (int t = 0; t < k->layout.unit_tips.count; t++) {
+        const lt_unit_element *unit = &k->units[t];
+        for (int lane = 0; lane < LT_LANES; lane++) {
+            const int u = k->layout.unit_tips.items[t].end[lane];
+            if (u >= 0) {
+                samples[u] =
+                    (lt_unit_sample){unit->volume[lane], unit->open[lane], unit->pressure[lane]};
+            }
+        }
+    }
+}
+
+static lt_status place_tips(lt_arena *arena, vector_kernel *k, int *places) {
+    const lt_layout *layout = &k->layout;
+    const int count = layout->unit_tips.count;
+    LT_ALLOC_ALIGNED(arena, k->units, count + AHEAD);
+    LT_ALLOC_ALIGNED(arena, k->rates, count);
+    LT_ALLOC_ALIGNED(arena, k->alveolar[0], count + AHEAD);
+    LT_ALLOC_ALIGNED(arena, k->alveolar[1], count + AHEAD);
+    LT_ALLOC(arena, k->unit_slots, count);
+    LT_ALLOC(arena, k->twig_ports, layout->twig_tips.count);
+    for (int t = 0; t < count; t++) {
+        k->unit_slots[t] = layout->unit_tips.items[t].slot;
+        for (int lane = 0; lane < LT_LANES; lane++) {
+            const int u = layout->unit_tips.items[t].end[lane];
+            if (u >= 0) {
+                k->rates[t][lane] = 1 / k->rows.lung->units.tau_s[u];
+                places[u] = t * LT_LANES + lane;
+            } else {
+                k->units[t].per_v0_max[lane] = k->units[t].volume[lane] = k->units[t].open[lane] =
+                    1;
+            }
+        }
+    }
+    for (int t = 0; t < layout->twig_tips.count; t++) {
+        for (int lane = 0; lane < LT_LANES; lane++) {
+            const int end = layout->twig_tips.items[t].end[lane];
+            k->twig_ports[t][lane] = end >= 0 ? end : layout->bundles.count * LT_LANES;
+        }
+    }
+    return LT_OK;
+}
+
+static lt_status place_slots(lt_arena *arena, vector_kernel *k, const int *places) {
+    const lt_layout *layout = &k->layout;
+    LT_ALLOC_ALIGNED(arena, k->airways, layout->slots.count + 2 * AHEAD);
+    LT_ALLOC(arena, k->parents, layout->slots.count);
+    LT_ALLOC(arena, k->nearest, layout->slots.count);
+    for (const lt_bundle *bundle = layout->bundles.items;
+         bundle < layout->bundles.items + layout->bundles.count; bundle++) {
+        for (int s = bundle->first_slot; s < bundle->first_slot + bundle->slots; s++) {
+            const lt_slot *slot = &layout->slots.items[s];
+            k->parents[s] = slot->parent < 0 ? bundle->slots : slot->parent;
+            k->airways[s].gain = lt_real_of(1);
+            for (int lane = 0; lane < LT_LANES; lane++) {
+                k->nearest[s][lane] =
+                    slot->airway[lane] < 0
+                        ? 0
+                        : places[k->rows.lung->tree.nearest_unit[slot->airway[lane]]];
+            }
+        }
+    }
+    lt_real **const arrays[] = {&k->port.pressure, &k->port.flow, &k->port.conductance,
+                                &k->port.source};
+    for (int i = 0; i < LT_COUNT(arrays); i++) {
+        LT_ALLOC_ALIGNED(arena, *arrays[i], layout->bundles.count + 1);
+    }
+    return LT_OK;
+}
+
+static lt_status make_chunks(lt_arena *arena, vector_kernel *k) {
+    const lt_layout *layout = &k->layout;
+    k->chunk_count = layout->district_ends.count;
+    LT_ALLOC_ALIGNED(arena, k->chunks, k->chunk_count + 1);
+    for (int c = 0; c <= k->chunk_count; c++) {
+        k->chunks[c].first_bundle = c > 0 ? layout->district_ends.items[c - 1] : 0;
+        k->chunks[c].end_bundle =
+            c < k->chunk_count ? layout->district_ends.items[c] : layout->bundles.count;
+        LT_ALLOC_ALIGNED(arena, k->chunks[c].outlets, layout->most_slots + 1);
+    }
+    return LT_OK;
+}
+
+lt_status LT_VECTOR_KERNEL(lt_arena *arena, lt_element_rows rows, int threads, lt_kernel *kernel) {
+    LT_SCRATCH(scratch);
+    vector_kernel *k = NULL;
+    int *places = NULL;
+    LT_ALLOC(arena, k, 1);
+    LT_ALLOC(scratch, places, rows.lung->units.count);
+    k->rows = rows;
+    LT_TRY(lt_layout_make(arena, rows.lung, rows.order, LT_LANES, &k->layout));
+    LT_TRY(place_tips(arena, k, places));
+    LT_TRY(place_slots(arena, k, places));
+    LT_TRY(make_chunks(arena, k));
+    LT_TRY(lt_team_create(arena, threads, k->chunk_count, sweep_district, k, &k->team));
+    load(k);
+    const size_t bytes =
+        (size_t)k->layout.slots.count * (sizeof *k->airways + sizeof *k->nearest) +
+        (size_t)k->layout.unit_tips.count * (sizeof *k->units + 2 * sizeof(lt_real));
+    *kernel = (lt_kernel){k, eliminate, advance, undo, store, load, sample, bytes};
+    return LT_OK;
+}
