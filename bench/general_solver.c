@@ -44,7 +44,7 @@ static lt_status assemble_airway(lt_general_solver *s, int a) {
     const double wall = airway->compliance * s->step.per_weight;
     const double inertia = airway->inertance * s->step.per_weight;
     const double impedance =
-        inertia + airway->poiseuille * fmax(1, sqrt(airway->turbulence * fabs(airway->flow)));
+        inertia + airway->poiseuille * fmax(1, lt_airway_turbulence(airway, airway->flow));
     const double mass[] = {1, -1, -wall / 2, -wall / 2};
     const double momentum[] = {impedance / 2, impedance / 2, 1, -1};
     const int columns[] = {own + INFLOW, own + OUTFLOW, own + PRESSURE, inlet};

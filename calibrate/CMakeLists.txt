@@ -1,3 +1,4 @@
 lungtwin_stage(pleural pleural/main.c pleural/chest_wall_fit.c pleural/pleural.c
     pleural/superimposed.c pleural/table3.c)
-lungtwin_stage(calibrate main.c calibrate.c curves.c)
+lungtwin_stage(calibrate main.c calibrate.c ct_match.c curves.c fit/describe.c fit/fit.c
+    fit/idealized.c fit/posterior.c fit/priors.c fit/waveform.c)

@@ -1,6 +1,8 @@
 #include "calibrate/calibrate.h"
 
+#include "calibrate/ct_match.h"
 #include "calibrate/curves.h"
+#include "calibrate/fit/fit.h"
 #include "common/log.h"
 #include "io/mesh_files.h"
 #include "io/yaml.h"
@@ -37,42 +39,77 @@ static void report_units(const lt_units *units, const lt_recipe *recipe, lt_node
         counts[0], counts[1], counts[2], model_ml, ct_ml);
 }
 
+static lt_status read_inputs(const lt_stage *stage, lt_pleural *pleural, lt_lung *lung) {
+    LT_TRY(lt_pleural_read(stage->arena, lt_stage_input(stage, LT_FILE_PLEURAL), pleural));
+    LT_TRY(lt_tree_read(stage->arena, lt_stage_input(stage, LT_FILE_TREE), LT_GROWN_TREE,
+                        &lung->tree));
+    LT_TRY(lt_units_read(stage->arena, lt_stage_input(stage, LT_FILE_GROWN_UNITS), LT_GROWN_UNITS,
+                         &lung->units));
+    LT_TRY(lt_model_check_units(stage->config, &lung->tree, &lung->units, LT_FILE_GROWN_UNITS));
+    lt_units_weigh(&lung->units, &pleural->weight);
+    lung->chest_wall = pleural->chest_wall;
+    return LT_OK;
+}
+
+/* `fit` is null if there was none, and `bedside` if there is no recording. */
+static lt_status write_results(const lt_stage *stage, const lt_lung *lung,
+                               const lt_pleural *pleural, const lt_bedside *bedside,
+                               const lt_fit *fit) {
+    const lt_case *config = stage->config;
+    lt_node *document = lt_parameters_document(stage->arena, &lung->parameters,
+                                               &pleural->ventilation, &pleural->assumed);
+    lt_fields_write(lt_node_add(document, "draws", LT_NODE_MAP), lt_draw_fields,
+                    &(lt_draw_settings){config->seed, config->calibrate.tau_distribution});
+    if (bedside) {
+        lt_fields_write(lt_node_add(document, "one_compartment", LT_NODE_MAP),
+                        lt_compartment_fields, &bedside->compartment);
+    }
+    if (fit) {
+        lt_fit_describe(fit, config, bedside, document);
+        LT_TRY(lt_ct_match_report(lung, &pleural->ventilation,
+                                  lt_node_add(stage->figures, "ct_match", LT_NODE_MAP)));
+    }
+    LT_TRY(lt_curves_write(lt_stage_output(stage, "calibrate/pressure_volume.csv"), lung, pleural,
+                           bedside, stage->figures));
+    LT_TRY(lt_units_write(lt_stage_output(stage, LT_FILE_UNITS), &lung->units, LT_CALIBRATED_UNITS,
+                          lt_assumptions_note(stage->arena, &pleural->assumed)));
+    return lt_yaml_write(lt_stage_output(stage, LT_FILE_PARAMETERS), NULL, document);
+}
+
 lt_status lt_calibrate_stage(const lt_stage *stage) {
     lt_arena *arena = stage->arena;
     const lt_case *config = stage->config;
     lt_lung lung = {0};
     lt_pleural pleural;
-    lt_bedside bedside;
-    LT_TRY(lt_pleural_read(arena, lt_stage_input(stage, LT_FILE_PLEURAL), &pleural));
-    LT_TRY(lt_tree_read(arena, lt_stage_input(stage, LT_FILE_TREE), LT_GROWN_TREE, &lung.tree));
-    LT_TRY(lt_units_read(arena, lt_stage_input(stage, LT_FILE_GROWN_UNITS), LT_GROWN_UNITS,
-                         &lung.units));
-    LT_TRY(lt_model_check_units(config, &lung.tree, &lung.units, LT_FILE_GROWN_UNITS));
-    lt_units_weigh(&lung.units, &pleural.weight);
-    if (config->recording) {
-        LT_TRY(lt_bedside_load(arena, config, LT_WINDOWS_ONLY, &bedside));
+    lt_draws *draws = NULL;
+    LT_TRY(read_inputs(stage, &pleural, &lung));
+    lt_recipe recipe = {.parameters = lt_space_of(&config->calibrate.fixed).base,
+                        .ventilation = pleural.ventilation,
+                        .tau_distribution =
+                            (lt_tau_distribution)config->calibrate.tau_distribution};
+    LT_TRY(lt_draws_make(arena, config->seed, lung.units.count, &draws));
+    LT_TRY(lt_lung_parametrize(&recipe, draws, &lung));
+    if (recipe.ratio.assumed) {
         LT_TRY(lt_assume(arena, &pleural.assumed,
-                         "parameters that the case does not pin are the paper's Table 2"));
+                         "too few units are normally aerated to learn from, so fully open "
+                         "tissue is taken to lie at -700 HU"));
     }
 
-    lt_recipe recipe = {.parameters = lt_default_parameters(), .ventilation = pleural.ventilation};
-    lt_fields_overlay(lt_parameter_fields, &config->calibrate.fixed, &recipe.parameters);
-    lt_draws *draws = NULL;
-    LT_TRY(lt_draws_make(arena, config->seed, lung.units.count, &draws));
-    LT_TRY(lt_parametrize(&recipe, draws, &lung.units));
-    lung.parameters = recipe.parameters;
-    if (recipe.ratio.assumed) {
-        LT_TRY(
-            lt_assume(arena, &pleural.assumed,
-                      "too few units are normally aerated to learn from, so fully open tissue is "
-                      "taken to lie at -700 HU"));
+    lt_bedside *bedside = NULL;
+    lt_fit *fit = NULL;
+    if (config->recording) {
+        LT_ALLOC(arena, bedside, 1);
+        LT_TRY(lt_bedside_load(arena, config, LT_WINDOWS_ONLY, bedside));
+    }
+    if (bedside && config->calibrate.method != LT_FIT_NONE) {
+        LT_ALLOC(arena, fit, 1);
+        LT_TRY_IN(lt_case_file(config, "recording"),
+                  lt_fit_parameters(config, bedside, &pleural, draws, &recipe, &lung, fit));
+    } else if (bedside) {
+        LT_TRY(lt_assume(arena, &pleural.assumed,
+                         "nothing was fitted, so the parameters that the case does not pin "
+                         "are the paper's Table 2"));
     }
     report_units(&lung.units, &recipe, stage->figures);
-    LT_TRY(lt_curves_write(lt_stage_output(stage, "calibrate/pressure_volume.csv"), &lung, &pleural,
-                           config->recording ? &bedside : NULL, stage->figures));
-    LT_TRY(lt_units_write(lt_stage_output(stage, LT_FILE_UNITS), &lung.units, LT_CALIBRATED_UNITS,
-                          lt_assumptions_note(arena, &pleural.assumed)));
-    return lt_yaml_write(
-        lt_stage_output(stage, LT_FILE_PARAMETERS), NULL,
-        lt_parameters_document(arena, &lung.parameters, &pleural.ventilation, &pleural.assumed));
+    return write_results(stage, &lung, &pleural, bedside, fit);
 }

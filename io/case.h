@@ -49,7 +49,12 @@ typedef struct {
     double balloon_height_mm, elastance_mbar_l;
 } lt_pleural_settings;
 
+typedef enum { LT_FIT_WAVEFORM, LT_FIT_IDEALIZED, LT_FIT_NONE } lt_fit_method;
+
 typedef struct {
+    int method;           /* lt_fit_method */
+    int tau_distribution; /* lt_tau_distribution */
+    int starts;
     const lt_node *windows_s;
     lt_parameters fixed; /* NaN where not pinned */
 } lt_calibrate_settings;

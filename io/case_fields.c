@@ -110,6 +110,14 @@ static const lt_field pleural[] = {
 static const lt_field calibrate[] = {
     {LT_FIELD(NODE, lt_calibrate_settings, windows_s), .example = "[[0, 116]]",
      .users = RECORDING_USERS, .help = "The only parts of the recording that any fit may see."},
+    {LT_CHOICE(lt_calibrate_settings, method, "waveform, idealized, none"), .fallback = "waveform",
+     .help = "What to fit to: the recorded flow, the paper's quasi-static points and curve, or "
+             "nothing."},
+    {LT_INTEGER(lt_calibrate_settings, starts, 1, 64), .fallback = "5",
+     .help = "Starting points of the fit."},
+    {LT_CHOICE(lt_calibrate_settings, tau_distribution, LT_TAU_DISTRIBUTIONS),
+     .fallback = "hyperbolic",
+     .help = "Of the time constants: T over a uniform number, or with mean T, or with median T."},
     {LT_GROUP(lt_calibrate_settings, fixed, lt_parameter_fields),
      .help = "Pinned parameters. The values shown are the defaults."},
     {0},

@@ -1,5 +1,7 @@
 #include "io/model_fields.h"
 
+#include <limits.h>
+
 #define PARAMETER(member, low, high) LT_NUMBER(lt_parameters, member, low, high)
 
 const lt_field lt_parameter_fields[] = {
@@ -75,6 +77,12 @@ const lt_field lt_chest_wall_fields[] = {
     {WALL(d, 0, 20), .help = "The rate of its exponential term."},
     {WALL(volume_peep_ml, 0, 1e5), .help = "Gas at PEEP, where the volume fraction is 0."},
     {WALL(volume_max_ml, 0, 1e5), .help = "Gas where the volume fraction is 1."},
+    {0},
+};
+
+const lt_field lt_draw_fields[] = {
+    {LT_INTEGER(lt_draw_settings, seed, 0, INT_MAX), .fallback = "1"},
+    {LT_CHOICE(lt_draw_settings, tau_distribution, LT_TAU_DISTRIBUTIONS), .fallback = "hyperbolic"},
     {0},
 };
 

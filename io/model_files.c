@@ -3,6 +3,7 @@
 #include "common/log.h"
 #include "io/mesh_files.h"
 #include "io/yaml.h"
+#include "model/parametrize.h"
 
 #define TERM(name, k)                                                                              \
     .key = (name), .type = LT_FIELD_NUMBER, .min = -1e4, .max = 1e4,                               \
@@ -169,8 +170,7 @@ lt_status lt_model_read(lt_arena *arena, const lt_case *config, lt_model *model)
     LT_TRY(lt_units_read(arena, lt_case_output(config, LT_FILE_UNITS), LT_CALIBRATED_UNITS,
                          &lung->units));
     LT_TRY(lt_model_check_units(config, &lung->tree, &lung->units, LT_FILE_UNITS));
-    lung->peep_mbar = model->ventilation.peep_mbar;
-    lung->chest_wall =
-        lt_chest_wall_shifted(lung->chest_wall, lt_sum(lung->units.volume_ml, lung->units.count));
+    lt_lung_adopt(lung,
+                  &(lt_recipe){.parameters = lung->parameters, .ventilation = model->ventilation});
     return LT_OK;
 }

@@ -29,3 +29,32 @@ lt_status lt_segment_follow(const lt_segment *segment, lt_cursor *cursor, lt_sol
     cursor->finished |= (signals->paw_mbar - segment->until_mbar) * segment->to >= 0;
     return LT_OK;
 }
+
+lt_status lt_segment_follow_whole(const lt_segment *segment, lt_solver *solver, double step_s) {
+    for (lt_cursor cursor = {0}; !cursor.finished;) {
+        LT_TRY(lt_segment_follow(segment, &cursor, solver, step_s));
+    }
+    return LT_OK;
+}
+
+lt_status lt_drive_add_hidden(lt_arena *arena, double mbar, double duration_s, lt_drive *drive) {
+    const double rise_s = fmin(0.1, duration_s / 2);
+    lt_segment pieces[] = {lt_segment_of(LT_BY_PRESSURE, NAN, mbar, rise_s),
+                           lt_segment_of(LT_BY_PRESSURE, mbar, mbar, duration_s - rise_s)};
+    for (int i = 0; i < 2; i++) {
+        pieces[i].hidden = true;
+        pieces[i].phase = LT_NO_BREATH;
+        LT_PUSH(arena, *drive, pieces[i]);
+    }
+    return LT_OK;
+}
+
+lt_status lt_drive_add_settling(lt_arena *arena, double peep_mbar, double peak_mbar,
+                                double t_insp_s, double t_exp_s, double duration_s,
+                                lt_drive *drive) {
+    for (int k = 0; k < duration_s / (t_insp_s + t_exp_s); k++) {
+        LT_TRY(lt_drive_add_hidden(arena, peak_mbar, t_insp_s, drive));
+        LT_TRY(lt_drive_add_hidden(arena, peep_mbar, t_exp_s, drive));
+    }
+    return LT_OK;
+}

@@ -54,4 +54,15 @@ typedef struct {
 lt_status lt_segment_follow(const lt_segment *segment, lt_cursor *cursor, lt_solver *solver,
                             double at_most_s);
 
+/* Follows all of a segment, in steps of `step_s`. */
+lt_status lt_segment_follow_whole(const lt_segment *segment, lt_solver *solver, double step_s);
+
+/* Appends hidden segments that go to a pressure and hold it. */
+lt_status lt_drive_add_hidden(lt_arena *arena, double mbar, double duration_s, lt_drive *drive);
+
+/* Appends hidden breaths by pressure, whole ones, for at least `duration_s`. */
+lt_status lt_drive_add_settling(lt_arena *arena, double peep_mbar, double peak_mbar,
+                                double t_insp_s, double t_exp_s, double duration_s,
+                                lt_drive *drive);
+
 #endif

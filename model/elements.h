@@ -111,12 +111,17 @@ LT_EQUATION void lt_unit_undo(lt_unit_element *unit) {
     unit->open -= unit->open_change;
 }
 
+/* The factor on Poiseuille's resistance, wherever it exceeds 1. */
+LT_EQUATION lt_real lt_airway_turbulence(const lt_airway_element *airway, lt_real flow) {
+    return lt_real_sqrt(airway->turbulence * lt_real_abs(flow));
+}
+
 /* The load at the airway's inlet, given the load at its outlet. */
 LT_EQUATION lt_load lt_airway_eliminate(lt_airway_element *airway, const lt_step *step,
                                         lt_load outlet) {
     /* Momentum: inlet - outlet pressure = impedance * mean flow - push. Turbulent loss grows as
      * flow^1.5, so its tangent is half as steep again as its chord. */
-    const lt_real turbulent = lt_real_sqrt(airway->turbulence * lt_real_abs(airway->flow));
+    const lt_real turbulent = lt_airway_turbulence(airway, airway->flow);
     const lt_real chord = airway->poiseuille * lt_real_max(turbulent, lt_real_of(1));
     const lt_real steeper = 0.5 * chord * lt_real_above(turbulent, lt_real_of(1));
     const lt_real inertia = airway->inertance * step->per_weight;

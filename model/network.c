@@ -57,3 +57,8 @@ lt_status lt_network_create(lt_arena *arena, const lt_lung *lung, lt_network *ne
     }
     return LT_OK;
 }
+
+double lt_airway_resistance(const lt_lung *lung, int airway, double flow_ml_s) {
+    const lt_airway_element element = airway_at_rest(lung, airway, 0);
+    return element.poiseuille * lt_real_max(lt_airway_turbulence(&element, flow_ml_s), 1);
+}

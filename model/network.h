@@ -14,4 +14,7 @@ typedef struct {
 /* The lung at rest at its PEEP. `lung` must outlive the network. */
 lt_status lt_network_create(lt_arena *arena, const lt_lung *lung, lt_network *network);
 
+/* Of one airway at a steady flow, in mbar s/ml. */
+double lt_airway_resistance(const lt_lung *lung, int airway, double flow_ml_s);
+
 #endif

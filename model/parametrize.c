@@ -159,3 +159,30 @@ lt_status lt_parametrize(lt_recipe *recipe, const lt_draws *draws, lt_units *uni
     }
     return LT_OK;
 }
+
+void lt_lung_adopt(lt_lung *lung, const lt_recipe *recipe) {
+    lung->parameters = recipe->parameters;
+    lung->peep_mbar = recipe->ventilation.peep_mbar;
+    lung->chest_wall =
+        lt_chest_wall_shifted(lung->chest_wall, lt_sum(lung->units.volume_ml, lung->units.count));
+}
+
+lt_status lt_lung_parametrize(lt_recipe *recipe, const lt_draws *draws, lt_lung *lung) {
+    LT_TRY(lt_parametrize(recipe, draws, &lung->units));
+    lt_lung_adopt(lung, recipe);
+    return LT_OK;
+}
+
+double lt_steady_gas_drift_ml(const lt_recipe *recipe, const lt_units *units) {
+    double drift_ml = 0;
+    for (int u = 0; u < units->count; u++) {
+        if (units->aeration[u] == LT_NON_AERATED) {
+            const double excess = recipe->ventilation.ptp_peep_mbar - units->ppl_weight_mbar[u] -
+                                  units->p_op_min_mbar[u];
+            const double v0_ml = units->v0_max_ml[u] *
+                                 lt_steady_oscillation(recipe, units->tau_s[u], excess).expired;
+            drift_ml += units->volume_ml[u] * fabs(v0_ml / units->v0_ml[u] - 1);
+        }
+    }
+    return drift_ml;
+}

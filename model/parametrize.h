@@ -37,6 +37,13 @@ void lt_parametrize_unit(const lt_recipe *recipe, lt_draws draws, lt_units *unit
 /* Both of the above, for every unit. */
 lt_status lt_parametrize(lt_recipe *recipe, const lt_draws *draws, lt_units *units);
 
+/* Gives a lung whose units are parametrized the recipe's parameters and PEEP, and shifts its chest
+ * wall to their gas. */
+void lt_lung_adopt(lt_lung *lung, const lt_recipe *recipe);
+
+/* lt_parametrize, and then lt_lung_adopt. */
+lt_status lt_lung_parametrize(lt_recipe *recipe, const lt_draws *draws, lt_lung *lung);
+
 /* V0 / V0,max at the two ends of a breath, in the steady oscillation (Equations 14 and 15). */
 typedef struct {
     double inspired, expired;
@@ -44,5 +51,9 @@ typedef struct {
 
 /* `excess_mbar` is how far the transpulmonary pressure at PEEP lies above the foot of the path. */
 lt_oscillation lt_steady_oscillation(const lt_recipe *recipe, double tau_s, double excess_mbar);
+
+/* The gas by which the non-aerated units will differ from their start once they oscillate steadily.
+ * The paper keeps them from opening fully in a normal breath, but not from opening in part. */
+double lt_steady_gas_drift_ml(const lt_recipe *recipe, const lt_units *units);
 
 #endif

@@ -17,9 +17,7 @@ static const lt_segment *present(const lt_run *run) {
 static lt_status pass_hidden(lt_run *run, bool *passed) {
     for (; !lt_run_finished(run) && present(run)->hidden; run->at.segment++) {
         *passed = true;
-        for (lt_cursor cursor = {0}; !cursor.finished;) {
-            LT_TRY(lt_segment_follow(present(run), &cursor, run->solver, run->time_step_s));
-        }
+        LT_TRY(lt_segment_follow_whole(present(run), run->solver, run->time_step_s));
     }
     return LT_OK;
 }

@@ -2,18 +2,6 @@
 
 static const double settle_s = 60;
 
-static lt_status add_hidden(lt_arena *arena, double mbar, double duration_s, lt_drive *drive) {
-    const double rise_s = fmin(0.1, duration_s / 2);
-    lt_segment pieces[] = {lt_segment_of(LT_BY_PRESSURE, NAN, mbar, rise_s),
-                           lt_segment_of(LT_BY_PRESSURE, mbar, mbar, duration_s - rise_s)};
-    for (int i = 0; i < 2; i++) {
-        pieces[i].hidden = true;
-        pieces[i].phase = LT_NO_BREATH;
-        LT_PUSH(arena, *drive, pieces[i]);
-    }
-    return LT_OK;
-}
-
 /* What came before the recording is unknown, so its first ordinary breath is taken to have gone on.
  */
 static lt_status lead_in(lt_arena *arena, const lt_part *part, double from_s, double peep_mbar,
@@ -27,14 +15,13 @@ static lt_status lead_in(lt_arena *arena, const lt_part *part, double from_s, do
     if (breath && (after_gap || fabs(breath->peep_mbar - peep_mbar) > 1)) {
         const double t_insp_s = fmax(0.2, (breath->turn - breath->start) * trace->interval_s);
         const double t_exp_s = fmax(0.2, (breath->end - breath->turn) * trace->interval_s);
-        for (int k = 0; k < settle_s / (t_insp_s + t_exp_s); k++) {
-            LT_TRY(add_hidden(arena, breath->end_insp_mbar, t_insp_s, drive));
-            LT_TRY(add_hidden(arena, breath->peep_mbar, t_exp_s, drive));
-        }
+        LT_TRY(lt_drive_add_settling(arena, breath->peep_mbar, breath->end_insp_mbar, t_insp_s,
+                                     t_exp_s, settle_s, drive));
         peep_mbar = breath->peep_mbar;
     }
     const double first_mbar = lt_trace_at(trace, trace->paw_mbar, from_s);
-    return fabs(first_mbar - peep_mbar) > 3 ? add_hidden(arena, first_mbar, 0.5, drive) : LT_OK;
+    return fabs(first_mbar - peep_mbar) > 3 ? lt_drive_add_hidden(arena, first_mbar, 0.5, drive)
+                                            : LT_OK;
 }
 
 /* The breath at `time_s`, and the time of its next change of phase. `next` walks through them. */

@@ -1,0 +1,58 @@
+#include "calibrate/ct_match.h"
+
+#include "common/log.h"
+#include "common/statistics.h"
+#include "model/drive.h"
+
+#include <omp.h>
+
+static const double breathing_s = 60;
+static const double step_s = 0.025;
+static const double poor_total_error = 0.1;
+
+/* A unit's error is in its share of gas, so 0.01 is 10 HU. */
+static lt_status add_errors(const lt_units *units, const lt_solver *solver, lt_node *map,
+                            double *total_error) {
+    LT_SCRATCH(scratch);
+    lt_unit_sample *samples = NULL;
+    double *errors = NULL;
+    LT_ALLOC(scratch, samples, units->count);
+    LT_ALLOC(scratch, errors, units->count);
+    lt_solver_sample_units(solver, samples);
+    for (int u = 0; u < units->count; u++) {
+        errors[u] =
+            fabs(samples[u].volume_ml - units->gas_volume_ml[u]) / units->total_volume_ml[u];
+    }
+    *total_error =
+        lt_solver_signals(solver)->volume_ml / fmax(lt_sum(units->gas_volume_ml, units->count), 1) -
+        1;
+    lt_node_add_figure(map, "total_gas_error", *total_error);
+    lt_node_add_figure(map, "unit_gas_share_error_median", lt_quantile(errors, units->count, 0.5));
+    lt_node_add_figure(map, "unit_gas_share_error_p95", lt_quantile(errors, units->count, 0.95));
+    lt_node_add_figure(map, "unit_gas_share_error_max", errors[units->count - 1]);
+    return LT_OK;
+}
+
+lt_status lt_ct_match_report(const lt_lung *lung, const lt_ventilation *ventilation, lt_node *map) {
+    LT_SCRATCH(scratch);
+    lt_solver *solver = NULL;
+    double error = 0;
+    LT_TRY(lt_solver_create(
+        scratch, lung, (lt_solver_options){step_s, LT_PATH_AUTO, omp_get_max_threads()}, &solver));
+    LT_TRY(add_errors(&lung->units, solver, lt_node_add(map, "at_start", LT_NODE_MAP), &error));
+    lt_drive drive = {0};
+    LT_TRY(lt_drive_add_settling(scratch, ventilation->peep_mbar, ventilation->peak_mbar,
+                                 ventilation->t_insp_s, ventilation->t_exp_s, breathing_s, &drive));
+    for (int s = 0; s < drive.count; s++) {
+        LT_TRY(lt_segment_follow_whole(&drive.items[s], solver, step_s));
+    }
+    LT_TRY(
+        add_errors(&lung->units, solver, lt_node_add(map, "after_a_minute", LT_NODE_MAP), &error));
+    if (fabs(error) > poor_total_error) {
+        lt_log_warn("after a minute of normal breaths the model holds %+.0f %% of gas against the "
+                    "CT, as with gas "
+                    "trapping or a wrong ct_peep_mbar",
+                    100 * error);
+    }
+    return LT_OK;
+}

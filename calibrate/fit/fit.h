@@ -1,0 +1,30 @@
+/* Fitting the paper's Table 2, and the tube, airway and viscoelastic terms, to a recording. */
+#ifndef LT_CALIBRATE_FIT_FIT_H
+#define LT_CALIBRATE_FIT_FIT_H
+
+#include "calibrate/fit/posterior.h"
+#include "io/model_files.h"
+#include "io/recording/bedside.h"
+#include "model/parametrize.h"
+
+typedef struct {
+    lt_space space;
+    int fitted; /* how many of the space's parameters: the first so many */
+    lt_posterior posterior;
+    lt_span span;        /* of the recording that the waveform fit used */
+    double tidal_error;  /* the median share there; NaN for the idealized method */
+    double disagreement; /* of the reduced model with the full one, before it was corrected */
+} lt_fit;
+
+/* Leaves the best parameters in `recipe`, and `lung` parametrized with them. Does not depend on the
+ * number of threads. */
+lt_status lt_fit_parameters(const lt_case *config, const lt_bedside *bedside,
+                            const lt_pleural *pleural, const lt_draws *draws, lt_recipe *recipe,
+                            lt_lung *lung, lt_fit *fit);
+
+/* Adds `fit`, with each parameter's interval, and `ensemble` to parameters.yaml; and warns of a
+ * poor fit and of what the recording leaves undetermined. */
+void lt_fit_describe(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
+                     lt_node *document);
+
+#endif

@@ -1,0 +1,26 @@
+/* The paper's way: the idealized lung against the two ends of a normal breath and the slow
+ * inflation. */
+#ifndef LT_CALIBRATE_FIT_IDEALIZED_H
+#define LT_CALIBRATE_FIT_IDEALIZED_H
+
+#include "calibrate/fit/priors.h"
+#include "common/least_squares.h"
+#include "io/model_files.h"
+#include "io/recording/bedside.h"
+#include "model/ideal.h"
+#include "model/reduced.h"
+
+typedef struct {
+    const lt_space *space;
+    const lt_reduction *reduction;
+    lt_ideal_curve breath,
+        inflation; /* with the measured volumes; an absent inflation has no points */
+    double tidal_volume_ml;
+} lt_idealized_fit;
+
+/* The unknowns are the space's static ones. The last residuals are their priors. */
+lt_least_squares lt_idealized_problem(const lt_space *space, const lt_reduction *reduction,
+                                      const lt_bedside *bedside, const lt_pleural *pleural,
+                                      lt_idealized_fit *fit);
+
+#endif

@@ -1,0 +1,258 @@
+#include "calibrate/fit/waveform.h"
+
+#include "common/statistics.h"
+
+#include <omp.h>
+
+static const double point_interval_s = 0.1;
+static const double step_s = 0.02;
+static const double longest_fit_s = 600;
+
+/* Expected errors, as shares of the normal breath's volume and peak flow, and how many independent
+ * ones a second holds. Misfit is mostly the model's, so neighbouring samples err together. */
+static const double tidal_error = 0.01;
+static const double volume_error = 0.02;
+static const double flow_error = 0.05;
+static const double volumes_per_s = 1;
+static const double flows_per_s = 2;
+
+/* The priors of the sensor's unknowns. */
+static const double offset_spread_ml_s = 1.5;
+static const double lag_spread_s = 0.008;
+
+lt_status lt_waveform_simulate(const lt_waveform_fit *fit, const lt_lung *lung,
+                               lt_solver_options options, double *inflow_ml) {
+    LT_SCRATCH(scratch);
+    lt_solver *solver = NULL;
+    LT_TRY(lt_solver_create(scratch, lung, options, &solver));
+    const lt_signals *signals = lt_solver_signals(solver);
+    int point = 0;
+    for (const lt_segment *segment = fit->drive.items;
+         segment < fit->drive.items + fit->drive.count; segment++) {
+        const lt_replayed *tag = segment->tag;
+        for (lt_cursor cursor = {0}; !cursor.finished;) {
+            const double before_s = cursor.elapsed_s;
+            const double before_ml = signals->inflow_ml;
+            LT_TRY(lt_segment_follow(segment, &cursor, solver, options.time_step_s));
+            for (; tag && point < fit->times_s.count &&
+                   fit->times_s.items[point] <= tag->start_s + cursor.elapsed_s + 1e-6;
+                 point++) {
+                inflow_ml[point] = lt_mix(
+                    before_ml, signals->inflow_ml,
+                    lt_ramp(fit->times_s.items[point] - tag->start_s, before_s, cursor.elapsed_s));
+            }
+        }
+    }
+    for (; point < fit->times_s.count; point++) {
+        inflow_ml[point] = signals->inflow_ml;
+    }
+    return LT_OK;
+}
+
+static lt_status simulate_reduced(lt_arena *arena, const lt_waveform_fit *fit,
+                                  const lt_parameters *parameters, double **inflow_ml,
+                                  double *drift) {
+    lt_lung lung;
+    lt_solver_options options = lt_solver_default_options();
+    options.time_step_s = step_s;
+    LT_ALLOC(arena, *inflow_ml, fit->times_s.count);
+    LT_TRY(lt_reduction_lung(arena, fit->reduction, parameters, &lung));
+    *drift = lt_reduction_drift(fit->reduction, &lung);
+    LT_TRY(lt_waveform_simulate(fit, &lung, options, *inflow_ml));
+    for (int k = 0; k < fit->times_s.count; k++) {
+        (*inflow_ml)[k] += fit->correction_ml[k];
+    }
+    return LT_OK;
+}
+
+/* Its square grows only in proportion beyond a few expected errors, so a cough does not rule. */
+static double soften(double error) {
+    return error / sqrt(0.5 + 0.5 * sqrt(1 + lt_square(error / 2)));
+}
+
+/* Writes two residuals for each point after the first, and one for the tidal volume, whose error it
+ * returns. Volumes count from the breath's start, so that drift does not build up. */
+static double compare_breath(const lt_waveform_fit *fit, const lt_fitted_breath *b,
+                             const double *inflow_ml, const double *sensor, double *residuals) {
+    const lt_trace *trace = &b->part->trace;
+    const double *times_s = fit->times_s.items + b->first_point;
+    const double *model = inflow_ml + b->first_point;
+    const double scale = b->weight / fit->noise;
+    const double size_ml = fmax(fit->tidal_volume_ml, b->breath->tidal_volume_ml);
+    const double lag_s = lag_spread_s * sensor[1];
+    const double start_ml = lt_trace_at(trace, b->part->volume_ml, times_s[0] + lag_s);
+    double before = 0;
+    double most[2] = {0, 0};
+    for (int k = 1; k < b->points; k++) {
+        const double measured = lt_trace_at(trace, b->part->volume_ml, times_s[k] + lag_s) -
+                                start_ml -
+                                offset_spread_ml_s * sensor[0] * (times_s[k] - times_s[0]);
+        const double error = model[k] - model[0] - measured;
+        *residuals++ = scale * sqrt(volumes_per_s * point_interval_s) *
+                       soften(error / (volume_error * size_ml));
+        *residuals++ =
+            scale * sqrt(flows_per_s * point_interval_s) *
+            soften((error - before) / point_interval_s / (flow_error * fit->peak_flow_ml_s));
+        before = error;
+        most[0] = fmax(most[0], model[k] - model[0]);
+        most[1] = fmax(most[1], measured);
+    }
+    *residuals = scale * soften((most[0] - most[1]) / (tidal_error * size_ml));
+    return fabs(most[0] - most[1]) / b->breath->tidal_volume_ml;
+}
+
+/* `tidal_errors` may be null. */
+static lt_status compare(const lt_waveform_fit *fit, const double *x, double *residuals,
+                         double *tidal_errors) {
+    LT_SCRATCH(scratch);
+    const lt_parameters parameters = lt_space_parameters(fit->space, x, fit->space->count);
+    double *inflow_ml = NULL;
+    LT_TRY(simulate_reduced(scratch, fit, &parameters, &inflow_ml, residuals++));
+    for (int b = 0; b < fit->breaths.count; b++) {
+        const double error = compare_breath(fit, &fit->breaths.items[b], inflow_ml,
+                                            x + fit->space->count, residuals);
+        residuals += 2 * fit->breaths.items[b].points - 1;
+        if (tidal_errors) {
+            tidal_errors[b] = error;
+        }
+    }
+    for (int k = 0; k < fit->space->count + LT_SENSOR_UNKNOWNS; k++) {
+        residuals[k] = x[k];
+    }
+    return LT_OK;
+}
+
+static lt_status residuals_at(const void *context, const double *x, double *residuals) {
+    return compare(context, x, residuals, NULL);
+}
+
+lt_status lt_waveform_tidal_error(const lt_waveform_fit *fit, const double *x, double *error) {
+    LT_SCRATCH(scratch);
+    double *residuals = NULL;
+    double *errors = NULL;
+    LT_ALLOC(scratch, residuals, fit->data_residuals + LT_MAX_UNKNOWNS);
+    LT_ALLOC(scratch, errors, fit->breaths.count);
+    LT_TRY(compare(fit, x, residuals, errors));
+    *error = lt_median(errors, fit->breaths.count);
+    return LT_OK;
+}
+
+lt_status lt_waveform_align(lt_waveform_fit *fit, const lt_lung *full, double *disagreement) {
+    LT_SCRATCH(scratch);
+    double *reduced = NULL;
+    for (int k = 0; k < fit->times_s.count; k++) {
+        fit->correction_ml[k] = 0;
+    }
+    double drift = 0;
+    LT_TRY(simulate_reduced(scratch, fit, &full->parameters, &reduced, &drift));
+    lt_solver_options options = lt_solver_default_options();
+    options.threads = omp_get_max_threads();
+    LT_TRY(lt_waveform_simulate(fit, full, options, fit->correction_ml));
+    for (int k = 0; k < fit->times_s.count; k++) {
+        fit->correction_ml[k] -= reduced[k];
+    }
+    *disagreement = 0;
+    for (const lt_fitted_breath *b = fit->breaths.items;
+         b < fit->breaths.items + fit->breaths.count; b++) {
+        const double *own = fit->correction_ml + b->first_point;
+        for (int k = 0; k < b->points; k++) {
+            *disagreement =
+                fmax(*disagreement, fabs(own[k] - own[0]) /
+                                        fmax(fit->tidal_volume_ml, b->breath->tidal_volume_ml));
+        }
+    }
+    return LT_OK;
+}
+
+static lt_span choose_span(const lt_bedside *bedside) {
+    const double lead_s = 120;
+    double total_s = 0;
+    for (int p = 0; p < bedside->parts.count; p++) {
+        total_s += bedside->parts.items[p].trace.count * bedside->parts.items[p].trace.interval_s;
+    }
+    lt_span span = {-INFINITY, INFINITY};
+    if (total_s > longest_fit_s && bedside->slow) {
+        span.from_s = lt_trace_time(&bedside->slow_part->trace, bedside->slow->start) - lead_s;
+    }
+    double left_s = longest_fit_s;
+    for (int p = 0; p < bedside->parts.count && left_s > 0; p++) {
+        const lt_trace *trace = &bedside->parts.items[p].trace;
+        const double from_s = fmax(span.from_s, trace->start_s);
+        const double length_s = fmax(lt_trace_time(trace, trace->count - 1) - from_s, 0);
+        span.to_s = length_s > left_s ? from_s + left_s : span.to_s;
+        left_s -= length_s;
+    }
+    return span;
+}
+
+static lt_status add_breath(lt_arena *arena, const lt_part *part, const lt_breath *breath,
+                            lt_waveform_fit *fit) {
+    const double start_s = lt_trace_time(&part->trace, breath->start);
+    const double end_s = lt_trace_time(&part->trace, breath->end);
+    const lt_fitted_breath own = {part, breath, fit->times_s.count,
+                                  1 + (int)((end_s - start_s) / point_interval_s), 1};
+    if (start_s < fit->span.from_s || end_s > fit->span.to_s || own.points < 2) {
+        return LT_OK;
+    }
+    for (int k = 0; k < own.points; k++) {
+        LT_PUSH(arena, fit->times_s, start_s + k * point_interval_s);
+    }
+    for (int i = breath->start; breath->normal && i < breath->turn; i++) {
+        fit->peak_flow_ml_s = fmax(fit->peak_flow_ml_s, part->trace.flow_ml_s[i]);
+    }
+    LT_PUSH(arena, fit->breaths, own);
+    return LT_OK;
+}
+
+/* n breaths alike count as the square root of n. */
+static void weigh_breaths(lt_waveform_fit *fit) {
+    for (lt_fitted_breath *b = fit->breaths.items; b < fit->breaths.items + fit->breaths.count;
+         b++) {
+        int alike = 0;
+        for (int other = 0; other < fit->breaths.count; other++) {
+            alike += lt_breaths_alike(b->breath, fit->breaths.items[other].breath);
+        }
+        b->weight = pow(lt_max(alike, 1), -0.25);
+        fit->data_residuals += 2 * b->points - 1;
+        fit->independent += lt_square(b->weight) * (1 + (b->points - 1) * point_interval_s *
+                                                            (volumes_per_s + flows_per_s));
+    }
+}
+
+lt_status lt_waveform_problem(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
+                              const lt_bedside *bedside, lt_waveform_fit *fit,
+                              lt_least_squares *problem) {
+    *fit = (lt_waveform_fit){.space = space,
+                             .reduction = reduction,
+                             .span = choose_span(bedside),
+                             .noise = 1,
+                             .data_residuals = 1,
+                             .tidal_volume_ml = bedside->normal.tidal_volume_ml,
+                             .peak_flow_ml_s =
+                                 bedside->normal.tidal_volume_ml / bedside->normal.t_insp_s};
+    LT_TRY(lt_replay_add(arena, bedside, LT_BY_PRESSURE, fit->span, reduction->lung.peep_mbar,
+                         &fit->drive));
+    for (int s = 0; s < fit->drive.count; s++) {
+        fit->duration_s += fit->drive.items[s].duration_s;
+    }
+    for (int p = 0; p < bedside->parts.count; p++) {
+        const lt_part *part = &bedside->parts.items[p];
+        for (int b = 0; b < part->breaths.count; b++) {
+            LT_TRY(add_breath(arena, part, &part->breaths.items[b], fit));
+        }
+    }
+    LT_REQUIRE(fit->breaths.count > 0,
+               "the recording's first %g s hold no whole breath. Set calibrate.windows_s.",
+               longest_fit_s);
+    weigh_breaths(fit);
+    LT_ALLOC(arena, fit->correction_ml, fit->times_s.count);
+    const int unknowns = space->count + LT_SENSOR_UNKNOWNS;
+    *problem = (lt_least_squares){.unknowns = unknowns,
+                                  .residuals = fit->data_residuals + unknowns,
+                                  .evaluate = residuals_at,
+                                  .context = fit,
+                                  .difference_step = 0.004,
+                                  .enough_gain = 0.3,
+                                  .max_iterations = 25};
+    return LT_OK;
+}

@@ -1,0 +1,54 @@
+/* The model, with its tube, airways and viscoelasticity, against the recorded flow. */
+#ifndef LT_CALIBRATE_FIT_WAVEFORM_H
+#define LT_CALIBRATE_FIT_WAVEFORM_H
+
+#include "calibrate/fit/priors.h"
+#include "common/least_squares.h"
+#include "io/recording/replay.h"
+#include "model/reduced.h"
+
+/* Two more unknowns follow the parameters: what remains of the flow's offset and of its lag. */
+enum { LT_SENSOR_UNKNOWNS = 2 };
+
+/* A breath, sampled every tenth of a second from its start. */
+typedef struct {
+    const lt_part *part;
+    const lt_breath *breath;
+    int first_point, points;
+    double weight; /* less for each of many alike, which repeat their errors */
+} lt_fitted_breath;
+
+typedef struct {
+    const lt_space *space;
+    const lt_reduction *reduction;
+    lt_drive drive;
+    lt_span span;
+    double duration_s; /* simulated */
+    LT_LIST(lt_fitted_breath) breaths;
+    LT_LIST(double) times_s; /* of the points */
+    double *correction_ml;   /* [point] the full model's inflow, less the reduced one's */
+    double tidal_volume_ml, peak_flow_ml_s;
+    int data_residuals;
+    double independent; /* how many independent measurements they are taken to be */
+    double noise;       /* their scale, against the errors that waveform.c expects */
+} lt_waveform_fit;
+
+/* Of a long recording only a stretch is used, which holds the slow inflation if there is one. The
+ * last residuals are the priors. */
+lt_status lt_waveform_problem(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
+                              const lt_bedside *bedside, lt_waveform_fit *fit,
+                              lt_least_squares *problem);
+
+/* Replays the recording on any lung, and gives its inflow at each point. */
+lt_status lt_waveform_simulate(const lt_waveform_fit *fit, const lt_lung *lung,
+                               lt_solver_options options, double *inflow_ml);
+
+/* Runs `full` and the reduced lung with its parameters, and from then on corrects the reduced one
+ * by their difference. `disagreement` is the largest in any breath's volume, as a share of its
+ * swing. */
+lt_status lt_waveform_align(lt_waveform_fit *fit, const lt_lung *full, double *disagreement);
+
+/* The median error of the tidal volume at `x`, as a share. */
+lt_status lt_waveform_tidal_error(const lt_waveform_fit *fit, const double *x, double *error);
+
+#endif
