@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(lungtwin VERSION 0.1.0 LANGUAGES C CXX
+project(lungtwin VERSION 0.1.0 LANGUAGES C CXX ASM
         DESCRIPTION "Patient-specific lung mechanics from a chest CT and a bedside recording")
 
 option(LUNGTWIN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
@@ -10,7 +10,7 @@ include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
-foreach(part common model io pipeline segmentation treegrow calibrate simulate)
+foreach(part common model io pipeline segmentation treegrow calibrate simulate report sample-data)
     add_subdirectory(${part})
 endforeach()
 if(BUILD_TESTING)

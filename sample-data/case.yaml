@@ -1,0 +1,13 @@
+# The synthetic sample patient. `lungtwin-sample` writes the files under generated/.
+format: 1
+ct: generated/dicom
+recording: generated/ventilator.csv
+output: out
+calibrate:
+  windows_s: [[0, 100]]  # normal breaths and the first slow inflation; the rest is left for validation
+simulate:
+  runs:
+    bedside:
+      - replay: {}
+    higher-peep:
+      - pressure_control: {peep_mbar: 14, peak_mbar: 26, breaths: 10}

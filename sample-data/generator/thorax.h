@@ -1,0 +1,15 @@
+/* A synthetic, intubated thorax with ARDS, made of simple shapes. It is no patient, and was traced
+ * from none. Coordinates are LPS, with the carina at the origin. */
+#ifndef LT_SAMPLE_DATA_GENERATOR_THORAX_H
+#define LT_SAMPLE_DATA_GENERATOR_THORAX_H
+
+#include "io/image.h"
+
+/* The scan, with noise, and its true labels. */
+lt_status lt_thorax_scan(lt_arena *arena, double pixel_mm, double slice_mm, lt_ct *ct,
+                         lt_labels *labels);
+
+/* Where its oesophagus lies behind the heart. */
+lt_vec lt_thorax_oesophagus(void);
+
+#endif

@@ -1,0 +1,11 @@
+/* A synthetic bedside recording with the paper's manoeuvres. It comes from lungtwin's own
+ * equations, so a good fit to it shows that the fit works, and nothing about the model. */
+#ifndef LT_SAMPLE_DATA_GENERATOR_VENTILATOR_H
+#define LT_SAMPLE_DATA_GENERATOR_VENTILATOR_H
+
+#include "io/image.h"
+
+/* Ventilates a coarse lung made of the scan's true labels, and writes it as CSV at 50 Hz. */
+lt_status lt_ventilator_record(const char *path, const lt_ct *ct, const lt_labels *labels);
+
+#endif
