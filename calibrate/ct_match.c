@@ -43,9 +43,7 @@ lt_status lt_ct_match_report(const lt_lung *lung, const lt_ventilation *ventilat
     lt_drive drive = {0};
     LT_TRY(lt_drive_add_settling(scratch, ventilation->peep_mbar, ventilation->peak_mbar,
                                  ventilation->t_insp_s, ventilation->t_exp_s, breathing_s, &drive));
-    for (int s = 0; s < drive.count; s++) {
-        LT_TRY(lt_segment_follow_whole(&drive.items[s], solver, step_s));
-    }
+    LT_TRY(lt_drive_follow(&drive, solver, step_s));
     LT_TRY(
         add_errors(&lung->units, solver, lt_node_add(map, "after_a_minute", LT_NODE_MAP), &error));
     if (fabs(error) > poor_total_error) {

@@ -9,17 +9,13 @@
 enum { MAX_THREADS = 1024 };
 
 static const struct option known[] = {
-    {"threads", required_argument, NULL, 'j'},
-    {"set", required_argument, NULL, 's'},
-    {"quiet", no_argument, NULL, 'q'},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'v'},
-    {"ct", required_argument, NULL, 'c'},
-    {"recording", required_argument, NULL, 'r'},
-    {"from", required_argument, NULL, 'f'},
-    {"to", required_argument, NULL, 't'},
-    {"force", no_argument, NULL, 'F'},
-    {NULL, 0, NULL, 0},
+    {"threads", required_argument, NULL, 'j'},   {"set", required_argument, NULL, 's'},
+    {"quiet", no_argument, NULL, 'q'},           {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'v'},         {"ct", required_argument, NULL, 'c'},
+    {"recording", required_argument, NULL, 'r'}, {"from", required_argument, NULL, 'f'},
+    {"to", required_argument, NULL, 't'},        {"force", no_argument, NULL, 'F'},
+    {"units", required_argument, NULL, 'u'},     {"array", required_argument, NULL, 'a'},
+    {"out", required_argument, NULL, 'o'},       {NULL, 0, NULL, 0},
 };
 
 static lt_status take_threads(const char *text, int *threads) {
@@ -32,6 +28,13 @@ static lt_status take_threads(const char *text, int *threads) {
 }
 
 static lt_status take(lt_arena *arena, int code, const char *value, lt_options *options) {
+    static const char text_codes[] = "crftuao";
+    const char **const texts[] = {&options->ct, &options->recording, &options->from,
+                                  &options->to, &options->units,     &options->array,
+                                  &options->out};
+    if (strchr(text_codes, code)) {
+        *texts[strchr(text_codes, code) - text_codes] = value;
+    }
     switch (code) {
     case 1:
         LT_REQUIRE(!options->operand, "unexpected argument '%s' after '%s'. See --help.", value,
@@ -42,18 +45,6 @@ static lt_status take(lt_arena *arena, int code, const char *value, lt_options *
         return take_threads(value, &options->threads);
     case 's':
         LT_PUSH(arena, options->sets, value);
-        break;
-    case 'c':
-        options->ct = value;
-        break;
-    case 'r':
-        options->recording = value;
-        break;
-    case 'f':
-        options->from = value;
-        break;
-    case 't':
-        options->to = value;
         break;
     default:
         options->quiet |= code == 'q';
@@ -76,9 +67,12 @@ lt_status lt_options_parse(lt_arena *arena, int argc, char **argv, int extra, lt
         LT_REQUIRE(code != '?', "unknown option '%s'. See --help.", argv[optind - 1]);
         const int needs = strchr("cr", code)    ? LT_OPTIONS_INIT
                           : strchr("ftF", code) ? LT_OPTIONS_RUN
+                          : strchr("uao", code) ? LT_OPTIONS_PAINT
                                                 : 0;
-        LT_REQUIRE((needs & extra) == needs, "--%s belongs to 'lungtwin %s'. See --help.",
-                   known[index].name, needs == LT_OPTIONS_INIT ? "init" : "run");
+        LT_REQUIRE((needs & extra) == needs, "--%s belongs to '%s'. See --help.", known[index].name,
+                   needs == LT_OPTIONS_INIT  ? "lungtwin init"
+                   : needs == LT_OPTIONS_RUN ? "lungtwin run"
+                                             : "lungtwin-paint");
         LT_TRY(take(arena, code, optarg, options));
     }
     for (int i = optind; i < argc; i++) {

@@ -75,6 +75,15 @@ typedef struct {
     const lt_node *runs, *frame_times_s, *open_change_s;
 } lt_simulate_settings;
 
+#define LT_USUAL_PEEPS "[4, 6, 8, 10, 12, 14, 16, 18, 20, 22]"
+#define LT_USUAL_DRIVING "[8, 10, 12, 14]"
+
+typedef struct {
+    const lt_node *peep_mbar, *driving_mbar, *tidal_volume_ml;
+    double recruitment_mbar, recruitment_s, longest_s, time_step_s;
+    double max_plateau_mbar, min_tidal_volume_ml, max_tidal_volume_ml;
+} lt_titrate_settings;
+
 typedef struct {
     int format;
     const char *ct, *recording, *output; /* as written; see lt_case_file */
@@ -89,6 +98,7 @@ typedef struct {
     lt_pleural_settings pleural;
     lt_calibrate_settings calibrate;
     lt_simulate_settings simulate;
+    lt_titrate_settings titrate;
 
     const char *path;   /* of the case file */
     const char *folder; /* that holds it */

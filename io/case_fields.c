@@ -136,6 +136,7 @@ static const lt_field simulate[] = {
     {LT_FIELD(NODE, lt_simulate_settings, open_change_s), .example = "[[0, 1.2]]",
      .help = "Pairs of times between which summary.vtp shows the change in open proportion."},
     {LT_NUMBER(lt_simulate_settings, strain_threshold, 1, 8), .fallback = "1.5",
+     .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
      .help = "Tissue above this strain counts as overstrained; 1 is stress-free."},
     {LT_INTEGER(lt_simulate_settings, height_bands, 1, 20), .fallback = "5",
      .help = "Number of equally high bands in regions.csv."},
@@ -146,6 +147,30 @@ static const lt_field simulate[] = {
     {LT_FIELD(NODE, lt_simulate_settings, runs),
      .example = "{peep-12: [{pressure_control: {peep_mbar: 12, peak_mbar: 24, duration_s: 60}}]}",
      .help = "Named lists of manoeuvres. Default: replay the recording, or else ten breaths."},
+    {0},
+};
+
+static const lt_field titrate[] = {
+    {LT_FIELD(NODE, lt_titrate_settings, peep_mbar), .example = LT_USUAL_PEEPS,
+     .help = "The PEEPs to compare. Default: those shown."},
+    {LT_FIELD(NODE, lt_titrate_settings, driving_mbar), .example = LT_USUAL_DRIVING,
+     .help = "Driving pressures, under pressure control. Default: those shown."},
+    {LT_FIELD(NODE, lt_titrate_settings, tidal_volume_ml), .example = "[300, 400, 500]",
+     .help = "Tidal volumes, under volume control, in place of driving pressures."},
+    {LT_NUMBER(lt_titrate_settings, recruitment_mbar, 0, 80), .fallback = "40",
+     .help = "Pressure of the recruitment manoeuvre."},
+    {LT_NUMBER(lt_titrate_settings, recruitment_s, 0, 600), .fallback = "30",
+     .help = "Its length; 0 leaves it out."},
+    {LT_NUMBER(lt_titrate_settings, longest_s, 1, 7200), .fallback = "120",
+     .help = "The longest that a setting runs to become steady."},
+    {LT_NUMBER(lt_titrate_settings, time_step_s, 1e-3, 0.1), .fallback = "0.025",
+     .help = "Longest time step."},
+    {LT_NUMBER(lt_titrate_settings, max_plateau_mbar, 0, 120), .fallback = "30",
+     .help = "Your limit on the plateau pressure."},
+    {LT_NUMBER(lt_titrate_settings, min_tidal_volume_ml, 0, 5000), .fallback = "300",
+     .help = "Your lower limit on the tidal volume."},
+    {LT_NUMBER(lt_titrate_settings, max_tidal_volume_ml, 0, 5000), .fallback = "550",
+     .help = "Your upper limit on it."},
     {0},
 };
 
@@ -177,5 +202,7 @@ const lt_field lt_case_fields[] = {
      .help = "The terminal units' parameters."},
     {LT_GROUP(lt_case, simulate, simulate), .users = USED_BY(LT_SIMULATE),
      .help = "Ventilating the model."},
+    {LT_GROUP(lt_case, titrate, titrate), .users = USED_BY(LT_TITRATE),
+     .help = "Comparing settings with `lungtwin titrate`."},
     {0},
 };

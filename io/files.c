@@ -224,3 +224,11 @@ lt_status lt_output_close(lt_output *output) {
     output->stream = NULL;
     return closed ? LT_OK : refuse_write(output);
 }
+
+lt_status lt_file_write(const char *path, const void *bytes, size_t size) {
+    LT_SCRATCH(scratch);
+    lt_output *output = NULL;
+    LT_TRY(lt_output_open(scratch, path, &output));
+    fwrite(bytes, 1, size, output->stream);
+    return lt_output_close(output);
+}

@@ -51,6 +51,8 @@ lt_status lt_file_replace(const char *from, const char *to);
 /* Returns when every file under `folder` is on the disk. */
 lt_status lt_folder_save(const char *folder);
 
+lt_status lt_file_write(const char *path, const void *bytes, size_t size);
+
 /* Opens a file to read. The arena closes it. */
 lt_status lt_input_open(lt_arena *arena, const char *path, FILE **stream);
 

@@ -139,9 +139,6 @@ lt_status lt_picture_write_check(const char *path, const lt_ct *ct, const lt_lab
     }
     uint8_t *png = NULL;
     size_t bytes = 0;
-    lt_output *output = NULL;
     LT_TRY(lt_picture_encode(scratch, &picture, &png, &bytes));
-    LT_TRY(lt_output_open(scratch, path, &output));
-    fwrite(png, 1, bytes, output->stream);
-    return lt_output_close(output);
+    return lt_file_write(path, png, bytes);
 }

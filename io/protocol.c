@@ -70,6 +70,15 @@ static const lt_field kinds[] = {
     {0},
 };
 
+lt_manoeuvre lt_manoeuvre_of(lt_manoeuvre_kind kind) {
+    lt_manoeuvre step = {.kind = kind, .place = kinds[kind].key};
+    for (const lt_field *other = kinds; other->key; other++) {
+        lt_fields_unset(other->members, &step);
+    }
+    (void)lt_fields_read(NULL, "", kinds[kind].members, &step);
+    return step;
+}
+
 /* A name becomes a file or a folder, and must not lead out of the output folder. */
 static lt_status check_name(const char *place, const char *name) {
     bool safe = *name && *name != '.' && strlen(name) <= 100 && !lt_text_equal(name, "stage.yaml");
@@ -132,10 +141,7 @@ static lt_status read_step(const lt_node *item, lt_manoeuvre *step) {
     if (!kind->key) {
         return lt_fields_refuse_key(node, "", kinds);
     }
-    for (const lt_field *other = kinds; other->key; other++) {
-        lt_fields_unset(other->members, step);
-    }
-    step->kind = (lt_manoeuvre_kind)(kind - kinds);
+    *step = lt_manoeuvre_of((lt_manoeuvre_kind)(kind - kinds));
     step->place = lt_format(item->arena, "%s: %s", lt_node_place(node), kind->key);
     return lt_fields_read(node, kind->key, kind->members, step);
 }

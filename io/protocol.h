@@ -52,6 +52,9 @@ typedef struct {
 
 typedef LT_LIST(lt_protocol) lt_protocols;
 
+/* A manoeuvre with nothing given. */
+lt_manoeuvre lt_manoeuvre_of(lt_manoeuvre_kind kind);
+
 /* The case's runs, or the default one. */
 lt_status lt_protocols_read(const lt_case *config, lt_protocols *protocols);
 

@@ -49,6 +49,23 @@ static lt_status add_saved_states(const lt_case *config, lt_node *inputs) {
     return LT_OK;
 }
 
+/* The report shows whatever there is. A stage's record stands for its run, and its files for edits.
+ */
+static lt_status add_all_results(const lt_case *config, lt_node *inputs) {
+    for (lt_stage_id stage = 0; stage < LT_STAGES; stage++) {
+        const char *record = lt_path_join(config->arena, lt_stages[stage].name, LT_RECORD_NAME);
+        if (stage != LT_REPORT && lt_path_exists(lt_case_output(config, record))) {
+            LT_TRY(add_hash(inputs, record, lt_case_output(config, record)));
+        }
+        for (const char *const *name = lt_stages[stage].reads; *name; name++) {
+            if (!lt_node_find(inputs, *name) && lt_path_exists(lt_case_output(config, *name))) {
+                LT_TRY(add_hash(inputs, *name, lt_case_output(config, *name)));
+            }
+        }
+    }
+    return LT_OK;
+}
+
 lt_status lt_record_begin(const lt_case *config, lt_stage_id stage, lt_node **record) {
     *record = lt_yaml_new_document(config->arena);
     lt_node_add_text(*record, "version", LT_VERSION);
@@ -57,6 +74,9 @@ lt_status lt_record_begin(const lt_case *config, lt_stage_id stage, lt_node **re
                         1U << stage);
     lt_node *inputs = lt_node_add(*record, "inputs", LT_NODE_MAP);
     LT_TRY(inputs ? add_inputs(config, &lt_stages[stage], inputs) : LT_FAILED);
+    if (stage == LT_REPORT) {
+        return add_all_results(config, inputs);
+    }
     return stage == LT_SIMULATE ? add_saved_states(config, inputs) : LT_OK;
 }
 

@@ -25,6 +25,11 @@ const lt_stage_info lt_stages[LT_STAGES] = {
                      "Ventilates the model, and writes signals, breaths and a ParaView series.",
                      {LT_FILE_TREE, LT_FILE_PLEURAL, LT_FILE_PARAMETERS, LT_FILE_UNITS},
                      {"recording"}},
+    [LT_REPORT] = {"report", "Writes one page of whatever results there are.", {0}, {0}},
+    [LT_TITRATE] = {"titrate",
+                    "Compares a grid of ventilator settings.",
+                    {LT_FILE_TREE, LT_FILE_PLEURAL, LT_FILE_PARAMETERS, LT_FILE_UNITS},
+                    {0}},
 };
 
 static int find(const char *name, size_t length) {

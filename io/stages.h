@@ -9,6 +9,8 @@ typedef enum {
     LT_PLEURAL,
     LT_CALIBRATE,
     LT_SIMULATE,
+    LT_REPORT,
+    LT_TITRATE, /* only on request, and so after the last of the pipeline */
     LT_STAGES,
 } lt_stage_id;
 
@@ -25,6 +27,8 @@ typedef enum {
 #define LT_FILE_PLEURAL "pleural/pleural.yaml"
 #define LT_FILE_PARAMETERS "calibrate/parameters.yaml"
 #define LT_FILE_UNITS "calibrate/units.vtp"
+#define LT_FILE_TITRATION "titrate/titration.csv"
+#define LT_FILE_REPORT "report/index.html"
 
 typedef struct {
     const char *name;

@@ -58,3 +58,10 @@ lt_status lt_drive_add_settling(lt_arena *arena, double peep_mbar, double peak_m
     }
     return LT_OK;
 }
+
+lt_status lt_drive_follow(const lt_drive *drive, lt_solver *solver, double step_s) {
+    for (int s = 0; s < drive->count; s++) {
+        LT_TRY(lt_segment_follow_whole(&drive->items[s], solver, step_s));
+    }
+    return LT_OK;
+}

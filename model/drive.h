@@ -57,6 +57,8 @@ lt_status lt_segment_follow(const lt_segment *segment, lt_cursor *cursor, lt_sol
 /* Follows all of a segment, in steps of `step_s`. */
 lt_status lt_segment_follow_whole(const lt_segment *segment, lt_solver *solver, double step_s);
 
+lt_status lt_drive_follow(const lt_drive *drive, lt_solver *solver, double step_s);
+
 /* Appends hidden segments that go to a pressure and hold it. */
 lt_status lt_drive_add_hidden(lt_arena *arena, double mbar, double duration_s, lt_drive *drive);
 

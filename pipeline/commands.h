@@ -10,6 +10,9 @@ lt_status lt_command_init(lt_arena *arena, const lt_options *options);
 /* Runs the stages that are out of date, each as its own program. */
 lt_status lt_command_run(lt_arena *arena, const lt_options *options);
 
+/* Brings the model up to date, compares ventilator settings, and writes the report. */
+lt_status lt_command_titrate(lt_arena *arena, const lt_options *options);
+
 /* Prints what is out of date, and why. */
 lt_status lt_command_status(lt_arena *arena, const lt_options *options);
 

@@ -9,20 +9,21 @@ static const char usage[] =
     "  lungtwin run CASE [--from STAGE] [--to STAGE] [--force]\n"
     "                                                   run the stages that are out of date\n"
     "  lungtwin status CASE                             say what is out of date, and why\n"
+    "  lungtwin titrate CASE                            compare ventilator settings\n"
     "  lungtwin settings                                list every setting of a case\n"
     "\n"
     "Builds a model of a ventilated patient's lung from a chest CT and a bedside recording.\n"
-    "The stages are load, segment, treegrow, pleural, calibrate and simulate; each is also a\n"
-    "program, lungtwin-STAGE. --force reruns stages that are up to date, and overwrites edits.\n";
+    "The stages are load, segment, treegrow, pleural, calibrate, simulate and report; each is "
+    "also\n"
+    "a program, lungtwin-STAGE. --force reruns stages that are up to date, and overwrites edits.\n";
 
 static const struct {
     const char *name;
     int options;
     lt_status (*run)(lt_arena *, const lt_options *);
 } commands[] = {
-    {"init", LT_OPTIONS_INIT, lt_command_init},
-    {"run", LT_OPTIONS_RUN, lt_command_run},
-    {"status", 0, lt_command_status},
+    {"init", LT_OPTIONS_INIT, lt_command_init}, {"run", LT_OPTIONS_RUN, lt_command_run},
+    {"status", 0, lt_command_status},           {"titrate", 0, lt_command_titrate},
     {"settings", 0, lt_command_settings},
 };
 

@@ -11,11 +11,12 @@ static lt_status find_stage(lt_arena *arena, const char *option, const char *nam
         return LT_OK;
     }
     const char *all = lt_stages[0].name;
-    for (int other = 1; other < LT_STAGES; other++) {
+    for (int other = 1; other <= LT_REPORT; other++) {
         all = lt_format(arena, "%s, %s", all, lt_stages[other].name);
     }
     *stage = lt_stage_find(name);
-    LT_REQUIRE(*stage >= 0, "%s %s: no such stage. The stages are %s.", option, name, all);
+    LT_REQUIRE(*stage >= 0 && *stage <= LT_REPORT, "%s %s: no such stage. The stages are %s.",
+               option, name, all);
     return LT_OK;
 }
 
@@ -34,7 +35,7 @@ static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_op
     lt_verdict verdict;
     LT_TRY(lt_record_judge(config, stage, &verdict));
     if (verdict.stale && verdict.edited.count > 0) {
-        const char *keep = stage + 1 < LT_STAGES
+        const char *keep = stage < LT_REPORT
                                ? lt_format(config->arena, ", or keep it and go on with --from %s",
                                            lt_stages[stage + 1].name)
                                : "";
@@ -56,19 +57,36 @@ static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_op
     return LT_OK;
 }
 
-static lt_status say_what_to_open(const lt_case *config) {
+static lt_status say_what_to_open(const lt_case *config, int last) {
     lt_node *record = NULL;
     LT_TRY(lt_record_read(config, LT_SIMULATE, &record));
     LT_FOR_CHILDREN (run, lt_node_find(lt_node_find(record, "figures"), "runs")) {
-        lt_log_info("open %s/%s/lung.pvd in ParaView", lt_case_output(config, "simulate"),
-                    run->key);
+        lt_log_info("open %s/%s/lung.pvd in ParaView, or load scene.py beside it",
+                    lt_case_output(config, "simulate"), run->key);
     }
+    if (last == LT_REPORT) {
+        lt_log_info("open %s in a browser", lt_case_output(config, LT_FILE_REPORT));
+    }
+    return LT_OK;
+}
+
+lt_status lt_command_titrate(lt_arena *arena, const lt_options *options) {
+    static const lt_stage_id stages[] = {LT_LOAD,      LT_SEGMENT, LT_TREEGROW, LT_PLEURAL,
+                                         LT_CALIBRATE, LT_TITRATE, LT_REPORT};
+    lt_case config;
+    LT_TRY(lt_case_read(arena, options, &config));
+    LT_TRY(lt_output_lock(arena, &config, ".run.lock"));
+    for (int k = 0; k < LT_COUNT(stages); k++) {
+        LT_TRY(run_stage(&config, stages[k], options));
+    }
+    lt_log_info("open %s in a browser, or %s", lt_case_output(&config, LT_FILE_REPORT),
+                lt_case_output(&config, LT_FILE_TITRATION));
     return LT_OK;
 }
 
 lt_status lt_command_run(lt_arena *arena, const lt_options *options) {
     int first = 0;
-    int last = LT_STAGES - 1;
+    int last = LT_REPORT;
     LT_TRY(find_stage(arena, "--from", options->from, &first));
     LT_TRY(find_stage(arena, "--to", options->to, &last));
     LT_REQUIRE(first <= last, "--from %s comes after --to %s. Swap them.", options->from,
@@ -82,7 +100,7 @@ lt_status lt_command_run(lt_arena *arena, const lt_options *options) {
     for (int stage = first; stage <= last; stage++) {
         LT_TRY(run_stage(&config, (lt_stage_id)stage, options));
     }
-    return last >= LT_SIMULATE ? say_what_to_open(&config) : LT_OK;
+    return last >= LT_SIMULATE ? say_what_to_open(&config, last) : LT_OK;
 }
 
 /* A stage that `stage` reads from and that will run first, or null. */
@@ -93,6 +111,9 @@ static const char *awaited(lt_stage_id stage, const bool *pending) {
             return lt_stages[writer].name;
         }
     }
+    if (stage == LT_REPORT && pending[LT_SIMULATE]) {
+        return lt_stages[LT_SIMULATE].name;
+    }
     return NULL;
 }
 
@@ -101,6 +122,9 @@ lt_status lt_command_status(lt_arena *arena, const lt_options *options) {
     LT_TRY(lt_case_read(arena, options, &config));
     bool pending[LT_STAGES] = {false};
     for (lt_stage_id stage = 0; stage < LT_STAGES; stage++) {
+        if (stage == LT_TITRATE && !lt_path_exists(lt_case_output(&config, LT_FILE_TITRATION))) {
+            continue;
+        }
         lt_verdict verdict;
         LT_TRY(lt_record_judge(&config, stage, &verdict));
         const char *earlier = awaited(stage, pending);

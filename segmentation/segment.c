@@ -154,6 +154,7 @@ lt_status lt_segment_stage(const lt_stage *stage) {
     LT_TRY_IN(stage->config->path,
               lt_aeration_report(lt_stage_output(stage, "segment/aeration.csv"), &a->ct, &a->labels,
                                  gravity, stage->figures));
+    lt_node_add_flag(stage->figures, "lungs_from_mask", stage->config->segment.mask != NULL);
     report_evidence(a, stage->figures);
     return write_results(stage, a, oesophagus);
 }

@@ -7,6 +7,10 @@
 #include "simulate/state_file.h"
 #include "simulate/tables.h"
 
+#include <string.h>
+
+extern const char lt_scene_script[];
+
 enum { MAX_BLOCKS = 16 };
 
 typedef struct {
@@ -16,11 +20,12 @@ typedef struct {
     lt_frames_writer frames;
     lt_tables tables;
     lt_comparison comparison;
+    double *starts_s;     /* [breath] */
+    lt_measures *breaths; /* [breath] of the whole lung */
     struct {
         lt_solver_state solver;
         long lengths[LT_TABLES];
         double start_s, peak_mbar;
-        lt_breath_measures last_breath;
     } kept;
 } recorder;
 
@@ -49,6 +54,8 @@ static void list_blocks(recorder *r, lt_block *blocks) {
         ARRAY(r->run.meter.samples, units),
         ARRAY(r->run.meter.tracks, units),
         ARRAY(r->run.meter.histories, units),
+        ARRAY(r->starts_s, r->job->plan->breaths),
+        ARRAY(r->breaths, r->job->plan->breaths),
         ARRAY(r->frames.times_s, r->schedule.most),
         ARRAY(r->frames.open_changes, r->frames.changes.count * units),
         ARRAY(r->comparison.breaths, r->job->plan->replays ? r->job->plan->breaths : 0),
@@ -104,6 +111,8 @@ static lt_status prepare(lt_arena *arena, recorder *r) {
     const lt_lung *lung = &job->model->lung;
     lt_solver *solver = NULL;
     double start_s = job->plan->start_s;
+    LT_ALLOC(arena, r->starts_s, job->plan->breaths);
+    LT_ALLOC(arena, r->breaths, job->plan->breaths);
     LT_TRY(lt_schedule_make(arena, settings, job->plan, lung->units.count, &r->schedule));
     LT_TRY(lt_solver_create(arena, lung, lt_run_solver_options(settings), &solver));
     if (job->start_state) {
@@ -148,7 +157,8 @@ static lt_status record_step(recorder *r) {
     if (event.breath_ended) {
         lt_tables_add_breath(&r->tables, &event.breath,
                              lt_comparison_add_breath(&r->comparison, &event));
-        r->kept.last_breath = event.breath;
+        r->starts_s[run->at.breaths - 1] = event.breath.start_s;
+        r->breaths[run->at.breaths - 1] = event.breath.region[0];
     }
     if (r->frames.count < r->schedule.most &&
         lt_schedule_due(&r->schedule, run, &event, before_s)) {
@@ -167,7 +177,7 @@ static lt_status report(const recorder *r, lt_node *figures) {
     lt_node_add_figure(figures, "peak_mbar", r->kept.peak_mbar);
     lt_node_add_numbers(figures, "band_edges_mm", run->meter.band_edges_mm, run->meter.bands + 1);
     if (run->at.breaths > 0) {
-        const lt_measures *last = &r->kept.last_breath.region[0];
+        const lt_measures *last = &r->breaths[run->at.breaths - 1];
         lt_node *map = lt_node_add(figures, "last_breath", LT_NODE_MAP);
         lt_node_add_figure(map, "tidal_volume_ml", last->tidal_volume_ml);
         for (const lt_csv_column *column = lt_measure_columns; column->name; column++) {
@@ -200,5 +210,12 @@ lt_status lt_record_run(const lt_run_job *job, lt_node *figures) {
     LT_TRY(lt_tables_close(&r->tables));
     LT_TRY(
         lt_frames_finish(&r->frames, &r->run.meter, (lt_span){r->kept.start_s, r->run.at.time_s}));
+    LT_TRY(lt_file_write(lt_path_join(scratch, job->folder, "scene.py"), lt_scene_script,
+                         strlen(lt_scene_script)));
+    if (job->ensemble->count > 0 && !job->start_state && r->run.at.breaths > 0) {
+        LT_TRY(lt_band_write(lt_path_join(scratch, job->folder, "band.csv"), job->ensemble,
+                             job->plan, &job->config->simulate, r->starts_s, r->breaths,
+                             r->run.at.breaths));
+    }
     return report(r, figures);
 }

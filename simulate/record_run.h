@@ -2,12 +2,12 @@
 #ifndef LT_SIMULATE_RECORD_RUN_H
 #define LT_SIMULATE_RECORD_RUN_H
 
-#include "io/model_files.h"
-#include "simulate/plan.h"
+#include "simulate/ensemble.h"
 
 typedef struct {
     const lt_case *config;
     const lt_model *model;
+    const lt_ensemble *ensemble;
     const lt_plan *plan;
     const char *name;
     const char *folder;      /* for its files */

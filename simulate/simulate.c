@@ -58,6 +58,8 @@ lt_status lt_simulate_stage(const lt_stage *stage) {
     LT_ALLOC(arena, bedside, 1);
     LT_TRY(lt_protocols_read(stage->config, &protocols));
     LT_TRY(lt_model_read(arena, stage->config, &model));
+    lt_ensemble ensemble;
+    LT_TRY(lt_ensemble_make(arena, &model, &ensemble));
     LT_TRY(plan_runs(stage, &protocols, &model, bedside, &plans));
 
     const char *work = lt_case_output(stage->config, work_name);
@@ -69,6 +71,7 @@ lt_status lt_simulate_stage(const lt_stage *stage) {
         const lt_run_job job = {
             .config = stage->config,
             .model = &model,
+            .ensemble = &ensemble,
             .plan = &plans[r],
             .name = name,
             .folder = lt_path_join(arena, runs, name),

@@ -89,6 +89,10 @@ static void report(const lt_stage *stage, const lt_pleural *pleural, const lt_wa
                               lt_chest_wall_pressure(wall, wall->volume_peep_ml)) /
                              lt_chest_wall_span(wall);
     lt_node_add_figure(stage->figures, "chest_wall_elastance_mbar_l", elastance);
+    lt_node_add_text(stage->figures, "chest_wall_source",
+                     !isnan(stage->config->pleural.elastance_mbar_l) ? "as set"
+                     : fit->found ? "fitted to oesophageal pressure"
+                                  : "assumed");
     lt_node_add_figure(stage->figures, "ptp_peep_mbar", pleural->ventilation.ptp_peep_mbar);
     if (fit->found) {
         lt_node_add_figure(stage->figures, "chest_wall_error_mbar", fit->error_mbar);

@@ -256,7 +256,9 @@ static lt_status trace_line(lt_arena *arena, const lt_lumen *lumen, double from_
             lt_vec_length(along) > 0 ? lt_lumen_radius(lumen, centre, lt_vec_unit(along)) : NAN;
         count += !isnan(radii[count]);
     }
-    bronchus->radius_mm = count > 0 ? lt_median(radii, count) : NAN;
+    /* Much of a trachea may be measured inside a tube, so its widest parts count. */
+    bronchus->radius_mm =
+        count > 0 ? lt_quantile(radii, count, bronchus->parent < 0 ? 0.85 : 0.5) : NAN;
     return LT_OK;
 }
 
@@ -305,10 +307,19 @@ static lt_status make_bronchus(lt_arena *arena, const lt_chest *chest, const nam
     return LT_OK;
 }
 
-/* A radius far from the usual one is more likely a failed measurement, such as of a tube's lumen.
+/* A radius far from the usual one is more likely a failed measurement.
  */
 static void settle_radii(const lt_chest *chest, lt_airways *airways) {
     const double trachea_mm = usual_trachea_radius_mm * chest->scale;
+    lt_bronchus *trachea = &airways->bronchi[LT_TRACHEA];
+    const double main_mm =
+        fmax(airways->bronchi[LT_RIGHT_MAIN].radius_mm, airways->bronchi[LT_LEFT_MAIN].radius_mm);
+    if (trachea->radius_mm < 0.9 * main_mm) {
+        trachea->radius_mm = main_mm / usual[LT_RIGHT_MAIN].radius_share;
+        lt_log_warn("the trachea seems narrower than a main bronchus, as when a tube fills it, and "
+                    "is taken as %.1f mm",
+                    trachea->radius_mm);
+    }
     for (int b = 0; b < LT_BRONCHI; b++) {
         lt_bronchus *bronchus = &airways->bronchi[b];
         const double expected =
