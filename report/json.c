@@ -1,0 +1,98 @@
+#include "report/json.h"
+
+#include "common/text.h"
+
+#include <math.h>
+#include <nettle/base64.h>
+#include <string.h>
+
+static void quote(FILE *stream, const char *text) {
+    fputc('"', stream);
+    for (; *text; text++) {
+        if (*text == '\n') {
+            fputs("\\n", stream);
+        } else if ((unsigned char)*text < ' ' || strchr("\"\\<>&", *text)) {
+            fprintf(stream, "\\u%04x", (unsigned)*text);
+        } else {
+            fputc(*text, stream);
+        }
+    }
+    fputc('"', stream);
+}
+
+static FILE *begin(lt_json *json, const char *key) {
+    if (json->after_value) {
+        fputc(',', json->stream);
+    }
+    if (key) {
+        quote(json->stream, key);
+        fputc(':', json->stream);
+    }
+    json->after_value = true;
+    return json->stream;
+}
+
+void lt_json_open(lt_json *json, const char *key, char bracket) {
+    fputc(bracket, begin(json, key));
+    json->after_value = false;
+}
+
+void lt_json_close(lt_json *json, char bracket) {
+    fputc(bracket, json->stream);
+    json->after_value = true;
+}
+
+void lt_json_text(lt_json *json, const char *key, const char *text) {
+    quote(begin(json, key), text);
+}
+
+void lt_json_number(lt_json *json, const char *key, double value) {
+    if (isfinite(value)) {
+        fprintf(begin(json, key), "%.10g", value);
+    } else {
+        fputs("null", begin(json, key));
+    }
+}
+
+void lt_json_bytes(lt_json *json, const char *key, const void *bytes, size_t size) {
+    enum { BLOCK = 3 * 1024 };
+    FILE *stream = begin(json, key);
+    fputc('"', stream);
+    for (size_t done = 0; done < size; done += BLOCK) {
+        char text[BASE64_ENCODE_RAW_LENGTH(BLOCK)];
+        const size_t length = size - done < BLOCK ? size - done : BLOCK;
+        base64_encode_raw(text, length, (const uint8_t *)bytes + done);
+        fwrite(text, 1, BASE64_ENCODE_RAW_LENGTH(length), stream);
+    }
+    fputc('"', stream);
+}
+
+lt_status lt_json_floats(lt_json *json, const char *key, const double *values, int count) {
+    LT_SCRATCH(scratch);
+    float *floats = NULL;
+    LT_ALLOC(scratch, floats, count);
+    for (int i = 0; i < count; i++) {
+        floats[i] = (float)values[i];
+    }
+    lt_json_bytes(json, key, floats, (size_t)count * sizeof *floats);
+    return LT_OK;
+}
+
+void lt_json_node(lt_json *json, const char *key, const lt_node *node) {
+    double number = NAN;
+    if (!node || node->kind == LT_NODE_NULL) {
+        lt_json_number(json, key, NAN);
+    } else if (node->kind != LT_NODE_SCALAR) {
+        lt_json_open(json, key, node->kind == LT_NODE_MAP ? '{' : '[');
+        LT_FOR_CHILDREN (child, node) {
+            lt_json_node(json, child->key, child);
+        }
+        lt_json_close(json, node->kind == LT_NODE_MAP ? '}' : ']');
+    } else if (!node->is_text && lt_node_number(node, &number)) {
+        lt_json_number(json, key, number);
+    } else if (!node->is_text && lt_text_choice("true, false", node->text) >= 0) {
+        fputs(node->text, begin(json, key));
+    } else {
+        lt_json_text(json, key, node->text);
+    }
+}

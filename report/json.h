@@ -1,0 +1,32 @@
+/* JSON that is safe within a <script> element. `key` is null for an item of an array. */
+#ifndef LT_REPORT_JSON_H
+#define LT_REPORT_JSON_H
+
+#include "io/node.h"
+
+#include <stdio.h>
+
+typedef struct {
+    FILE *stream;
+    bool after_value;
+} lt_json;
+
+/* `bracket` is one of {, [, } and ]. */
+void lt_json_open(lt_json *json, const char *key, char bracket);
+void lt_json_close(lt_json *json, char bracket);
+
+void lt_json_text(lt_json *json, const char *key, const char *text);
+
+/* null if it is not finite. */
+void lt_json_number(lt_json *json, const char *key, double value);
+
+/* As a string in Base64. */
+void lt_json_bytes(lt_json *json, const char *key, const void *bytes, size_t size);
+
+/* As the bytes of single-precision numbers. */
+lt_status lt_json_floats(lt_json *json, const char *key, const double *values, int count);
+
+/* A null node is null. */
+void lt_json_node(lt_json *json, const char *key, const lt_node *node);
+
+#endif

@@ -1,0 +1,16 @@
+// The order of the page. A section is shown if its results exist.
+"use strict";
+
+add(document.body, "h1", "Lung model report");
+note(document.body, "Made by lungtwin, which is research software and not a medical device.");
+add(document.body, "nav");
+
+showSummary();
+if (data.scan || data.aeration) showScan();
+if (data.tree) showTree();
+if (data.pleural) showPleural();
+if (data.calibration) showCalibration();
+data.runs.forEach(showRun);
+if (data.titration) showTitration();
+showMethods();
+document.body.dataset.ready = "true";

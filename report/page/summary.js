@@ -1,0 +1,94 @@
+// What a reader must know first, and the methods.
+"use strict";
+
+function box(parent, kind, title) {
+  const element = add(parent, "div", null, { className: `box ${kind}` });
+  add(element, "h3", title);
+  return element;
+}
+
+function showFitQuality(parent) {
+  const rows = [];
+  for (const run of data.runs) {
+    for (const [key, what] of [["seen", "fitted"], ["unseen", "predicted"]]) {
+      const errors = run.figures[key];
+      if (!errors) continue;
+      rows.push([`${run.name}, ${data.calibration?.fit ? what : "not fitted"}`, errors.breaths,
+        percent(errors.tidal_volume_error_median, 1), percent(errors.tidal_volume_error_p90, 1),
+        percent(errors.one_compartment_error_median, 1), fixed(errors.flow_error_rms_ml_s),
+        fixed(errors.ppl_swing_error_median_mbar, 2)]);
+    }
+  }
+  const element = box(parent, "", "Quality of the fit");
+  const fit = data.calibration?.fit;
+  add(element, "p", fit
+    ? `The model was fitted to airway pressures from ${fixed(fit.lowest_pressure_mbar)} to ` +
+      `${fixed(fit.highest_pressure_mbar)} mbar. Anything beyond them is extrapolation.`
+    : "The model has not been fitted to a recording, so it does not describe this patient's mechanics.");
+  if (rows.length) {
+    table(element, ["Replay", "Breaths", "Tidal volume error, median (%)", "90th percentile (%)",
+      "One compartment, median (%)", "Flow error, RMS (ml/s)", "Pleural swing error (mbar)"], rows);
+  }
+}
+
+function showSummary() {
+  const parent = section("Summary", "summary");
+  const assumed = data.calibration?.assumed ?? data.pleural?.assumed ?? [];
+  const warnings = new Map();
+  for (const [stage, record] of [...Object.entries(data.stages), ["report", data]]) {
+    for (const text of record.warnings ?? []) {
+      if (!assumed.includes(text) && !warnings.has(text)) warnings.set(text, `${stage}: ${text}`);
+    }
+  }
+  const alarms = [...warnings.values()].filter((text) => /POOR FIT|breathe actively|out of date/.test(text));
+  const others = [...warnings.values()].filter((text) => !alarms.includes(text));
+  if (alarms.length) list(box(parent, "alarm", "Do not rely on these results"), alarms);
+  if (others.length) list(box(parent, "warning", "Warnings"), others);
+
+  const unmeasured = [...assumed];
+  if (figuresOf("pleural")?.balloon_source === "estimated from the scan") {
+    unmeasured.push("the oesophageal balloon lies where the scan shows the oesophagus behind the heart");
+  }
+  if (figuresOf("pleural") && !known(data.stages.pleural.settings.ct_peep_mbar)) {
+    unmeasured.push(`the CT was taken at end-expiration, at a PEEP of ${fixed(data.pleural?.ventilation.peep_mbar, 1)} mbar`);
+  }
+  if (figuresOf("treegrow")) unmeasured.push("the airways beyond the lobar bronchi are generated, not seen");
+  if (unmeasured.length) list(box(parent, "", "Assumed, not measured"), unmeasured);
+  showFitQuality(parent);
+}
+
+function describeCalibration() {
+  const settings = data.stages.calibrate.settings.calibrate;
+  const fit = data.calibration?.fit;
+  const pinned = Object.keys(settings.fixed ?? {});
+  const windows = settings.windows_s ? ` within ${JSON.stringify(settings.windows_s)} s` : "";
+  const target = fit?.method === "waveform" ? "the recorded flow" : "the quasi-static points and curve";
+  return "Terminal units were parametrized as by Geitner et al., with " +
+    `${words(settings.tau_distribution).replace(" ", "-")} time constants and seed ${data.stages.calibrate.settings.seed}. ` +
+    (fit ? `${Object.keys(fit.intervals).length} parameters were fitted to ${target}${windows} by ` +
+      `Levenberg-Marquardt with weak priors, from ${settings.starts} starts` : "No parameter was fitted") +
+    (pinned.length ? `; ${pinned.join(", ")} ${pinned.length > 1 ? "were" : "was"} pinned.` : ".");
+}
+
+function showMethods() {
+  const sentences = {
+    load: (figures) => `The CT had ${figures.size.join(" × ")} voxels of ` +
+      `${figures.spacing_mm.map((size) => fixed(size, 2)).join(" × ")} mm, with the patient ${words(figures.position)}.`,
+    segment: (figures) => (figures.lungs_from_mask ? "The lungs were taken from a given mask"
+      : "The lungs were segmented automatically, bounded by the rib cage, mediastinum and diaphragm") +
+      ` (${fixed(figures.lung_volume_ml)} ml, ${percent(figures.non_aerated_share)} % non-aerated).`,
+    treegrow: (figures, settings) => `A space-filling tree of ${figures.airways} airways and ${figures.units} terminal ` +
+      `units was grown in the lobes (branch fraction ${settings.treegrow.branch_fraction}, angles up to ` +
+      `${settings.treegrow.max_angle_deg}°), with ${fixed(figures.dead_space_ml)} ml of dead space.`,
+    pleural: (figures) => `Pleural pressure had a chest-wall part of ${fixed(figures.chest_wall_elastance_mbar_l, 1)} mbar/L, ` +
+      `${figures.chest_wall_source}, and a superimposed part from the CT's densities, zero at a height of ` +
+      `${fixed(figures.balloon_height_mm)} mm.`,
+    calibrate: describeCalibration,
+    simulate: (figures, settings) => "Ventilation was simulated by an implicit second-order scheme with steps of up to " +
+      `${1000 * settings.simulate.time_step_s} ms.`,
+    titrate: (figures) => `${figures.results} combinations of setting and history were compared. ${figures.history}`,
+  };
+  const text = Object.entries(data.stages).map(([stage, record]) => sentences[stage](record.figures, record.settings));
+  const versions = new Set(Object.values(data.stages).map((record) => record.version));
+  add(section("Methods", "methods"), "p", `${text.join(" ")} All was done with lungtwin ${[...versions].join(" and ")}.`);
+}

@@ -1,0 +1,78 @@
+// What every section uses. Text reaches the page only as text nodes, never as markup.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const figuresOf = (stage) => data.stages[stage]?.figures;
+
+// Okabe and Ito's colours, which the colour-blind can tell apart.
+const COLOUR = { black: "#000000", orange: "#e69f00", sky: "#56b4e9", green: "#009e73", yellow: "#f0e442",
+  blue: "#0072b2", red: "#d55e00", pink: "#cc79a7", grey: "#8a95a5" };
+const LOBES = [["right upper", COLOUR.orange], ["right middle", COLOUR.green], ["right lower", COLOUR.sky],
+  ["left upper", COLOUR.yellow], ["left lower", COLOUR.pink], ["airway", COLOUR.red]];
+
+function add(parent, tag, text, attributes = {}) {
+  const element = Object.assign(document.createElement(tag), attributes);
+  if (text !== undefined && text !== null) element.textContent = text;
+  return parent.appendChild(element);
+}
+
+const note = (parent, text) => add(parent, "p", text, { className: "note" });
+const pair = (parent) => add(parent, "div", null, { className: "pair" });
+const words = (key) => key.replaceAll("_", " ");
+const known = (value) => typeof value === "number" && Number.isFinite(value);
+const fixed = (value, digits = 0) => (known(value) ? value.toFixed(digits) : "–");
+const percent = (share, digits = 0) => (known(share) ? fixed(100 * share, digits) : "–");
+const rounded = (value) => (known(value) ? String(Number(value.toPrecision(3))) : "–");
+
+function section(title, id) {
+  add(document.querySelector("nav"), "a", title, { href: `#${id}` });
+  const element = add(document.body, "section", null, { id });
+  add(element, "h2", title);
+  return element;
+}
+
+function table(parent, titles, rows) {
+  const element = add(parent, "table");
+  const head = add(element, "tr");
+  titles.forEach((title) => add(head, "th", title));
+  for (const row of rows) {
+    const line = add(element, "tr");
+    row.forEach((cell) => add(line, "td", cell));
+  }
+  return element;
+}
+
+function list(parent, items) {
+  const element = add(parent, "ul");
+  items.forEach((item) => add(element, "li", item));
+}
+
+// The lines of one of our CSV files, as an object for each row.
+function rowsOf(lines = [""]) {
+  const titles = lines[0].split(",");
+  const value = (cell) => (cell === "" ? null : Number.isNaN(Number(cell)) ? cell : Number(cell));
+  return lines.slice(1).map((line) => Object.fromEntries(line.split(",").map((cell, k) => [titles[k], value(cell)])));
+}
+
+const column = (rows, name, factor = 1) => rows.map((row) => (known(row[name]) ? factor * row[name] : null));
+
+function decode(base64, Type = Float32Array) {
+  return new Type(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)).buffer);
+}
+
+function quantile(values, share) {
+  return Float32Array.from(values).sort()[Math.floor(share * (values.length - 1))];
+}
+
+const axis = (text, more = {}) => ({ title: { text, standoff: 6 }, automargin: true, zeroline: false, ...more });
+const line = (name, x, y, color, more = {}) => ({ name, x, y, mode: "lines", line: { color, width: 2 }, ...more });
+const dots = (name, x, y, color, size = 4) => ({ name, x, y, mode: "markers", marker: { color, size } });
+
+// Traces and layouts hold only our own words, because Plotly reads tags in them.
+function plot(parent, id, traces, layout) {
+  const element = document.getElementById(id) ?? add(parent, "div", null, { id, className: "plot" });
+  const usual = { height: 340, margin: { l: 50, r: 10, t: 34, b: 40 }, font: { size: 12 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" } };
+  Plotly.react(element, traces, { ...usual, ...layout }, { displaylogo: false, responsive: true });
+  return element;
+}

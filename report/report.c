@@ -1,0 +1,134 @@
+#include "report/report.h"
+
+#include "common/log.h"
+#include "io/record.h"
+#include "report/gather.h"
+
+#include <string.h>
+
+extern const char lt_page_style[], lt_page_plotly[], lt_page_tools[], lt_page_summary[],
+    lt_page_scan[], lt_page_model[], lt_page_runs[], lt_page_main[];
+
+/* The policy is a second guard: the page can load nothing, whatever a name in it says. */
+static const char head[] =
+    "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+    "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data: "
+    "blob:; "
+    "style-src 'unsafe-inline'; script-src 'unsafe-inline' 'unsafe-eval'\">\n"
+    "<link rel=\"icon\" href=\"data:,\">\n<title>lungtwin report</title>\n";
+
+static lt_status add_stages(const lt_case *config, lt_json *json, lt_node **simulated) {
+    int found = 0;
+    lt_json_open(json, "stages", '{');
+    for (lt_stage_id id = 0; id < LT_STAGES; id++) {
+        lt_node *record = NULL;
+        lt_verdict verdict;
+        LT_TRY(id == LT_REPORT ? LT_OK : lt_record_read(config, id, &record));
+        if (!record) {
+            continue;
+        }
+        LT_TRY(lt_record_judge(config, id, &verdict));
+        if (verdict.stale) {
+            lt_log_warn("%s is out of date, so its results may not agree with the others; "
+                        "'lungtwin status' says why",
+                        lt_stages[id].name);
+        }
+        for (int i = 0; i < verdict.edited.count; i++) {
+            lt_log_warn("%s has been edited, which the figures of %s may not show",
+                        verdict.edited.items[i], lt_stages[id].name);
+        }
+        lt_json_open(json, lt_stages[id].name, '{');
+        for (const char *const *part =
+                 (const char *[]){"version", "settings", "figures", "warnings", NULL};
+             *part; part++) {
+            lt_json_node(json, *part, lt_node_find(record, *part));
+        }
+        lt_json_close(json, '}');
+        *simulated = id == LT_SIMULATE ? record : *simulated;
+        found++;
+    }
+    lt_json_close(json, '}');
+    LT_REQUIRE(found > 0, "%s: holds no results yet. Run 'lungtwin run' first.",
+               lt_case_output(config, ""));
+    return LT_OK;
+}
+
+static lt_status add_runs(const lt_case *config, const lt_node *simulated, lt_json *json) {
+    static const char *const tables[] = {"signals", "breaths", "band"};
+    static const char *const arrays[] = {"last_breath_strain", "peak_strain", "tidal_recruitment",
+                                         "open_change", NULL};
+    lt_json_open(json, "runs", '[');
+    LT_FOR_CHILDREN (run, lt_node_find(lt_node_find(simulated, "figures"), "runs")) {
+        if (!run->key || strchr(run->key, '/')) {
+            continue;
+        }
+        const char *folder =
+            lt_case_output(config, lt_path_join(config->arena, "simulate", run->key));
+        lt_json_open(json, NULL, '{');
+        lt_json_text(json, "name", run->key);
+        lt_json_node(json, "figures", run);
+        for (int t = 0; t < LT_COUNT(tables); t++) {
+            LT_TRY(lt_gather_table(json, tables[t],
+                                   lt_format(config->arena, "%s/%s.csv", folder, tables[t])));
+        }
+        LT_TRY(lt_gather_units(json, "units", lt_path_join(config->arena, folder, "summary.vtp"),
+                               arrays));
+        lt_json_close(json, '}');
+    }
+    lt_json_close(json, ']');
+    return LT_OK;
+}
+
+static lt_status write_data(const lt_case *config, lt_json *json) {
+    static const struct {
+        const char *key, *file;
+        lt_status (*gather)(lt_json *, const char *, const char *);
+    } parts[] = {
+        {"check", "segment/check.png", lt_gather_picture},
+        {"aeration", "segment/aeration.csv", lt_gather_table},
+        {"tree", LT_FILE_TREE, lt_gather_tree},
+        {"pleural", LT_FILE_PLEURAL, lt_gather_yaml},
+        {"layers", "pleural/layers.csv", lt_gather_table},
+        {"chest_wall", "pleural/chest_wall.csv", lt_gather_table},
+        {"calibration", LT_FILE_PARAMETERS, lt_gather_yaml},
+        {"pressure_volume", "calibrate/pressure_volume.csv", lt_gather_table},
+        {"titration", LT_FILE_TITRATION, lt_gather_table},
+    };
+    lt_node *simulated = NULL;
+    lt_json_open(json, NULL, '{');
+    LT_TRY(add_stages(config, json, &simulated));
+    for (int k = 0; k < LT_COUNT(parts); k++) {
+        LT_TRY(parts[k].gather(json, parts[k].key, lt_case_output(config, parts[k].file)));
+    }
+    LT_TRY(lt_gather_slices(json, "scan", config));
+    LT_TRY(lt_gather_units(
+        json, "units", lt_case_output(config, LT_FILE_UNITS),
+        (const char *[]){"aeration", "p_op_min_mbar", "v0_ml", "v0_max_ml", "height_mm", NULL}));
+    LT_TRY(add_runs(config, simulated, json));
+    lt_json_open(json, "warnings", '[');
+    for (int i = 0; i < lt_log_warning_count(); i++) {
+        lt_json_text(json, NULL, lt_log_warning(i));
+    }
+    lt_json_close(json, ']');
+    lt_json_close(json, '}');
+    return LT_OK;
+}
+
+lt_status lt_report_stage(const lt_stage *stage) {
+    const char *const scripts[] = {lt_page_plotly, lt_page_tools, lt_page_summary, lt_page_scan,
+                                   lt_page_model,  lt_page_runs,  lt_page_main};
+    lt_output *output = NULL;
+    LT_TRY(lt_output_open(stage->arena, lt_stage_output(stage, LT_FILE_REPORT), &output));
+    fprintf(output->stream,
+            "%s<style>\n%s</style>\n</head>\n<body>\n<noscript>This report needs "
+            "JavaScript.</noscript>\n"
+            "<script id=\"data\" type=\"application/json\">",
+            head, lt_page_style);
+    LT_TRY(write_data(stage->config, &(lt_json){.stream = output->stream}));
+    for (int k = 0; k < LT_COUNT(scripts); k++) {
+        fprintf(output->stream, "</script>\n<script>\n%s", scripts[k]);
+    }
+    fputs("</script>\n</body>\n</html>\n", output->stream);
+    return lt_output_close(output);
+}
