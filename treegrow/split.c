@@ -8,6 +8,8 @@
  * it for good would leave a few giant units, and cap the number of units. */
 static const double short_branch_handicap = 3;
 static const double shortest_branch_mm = 0.1;
+static const double longest_aspect = 2; /* of a cloud's length to its width across the cut */
+enum { SPREAD_SAMPLE = 500 };
 
 lt_vec lt_growth_centroid(const lt_growth *growth, int first, int count) {
     int64_t sum[3] = {0};
@@ -37,6 +39,41 @@ static lt_vec splitting_normal(const lt_growth *growth, const lt_branch *branch)
     return lt_vec_length(normal) < in_line ? lt_vec_perpendicular(along) : lt_vec_unit(normal);
 }
 
+/* The covariance of a cloud times `direction`, from a sample of its voxels. */
+static lt_vec spread_along(const lt_growth *growth, const lt_branch *branch, lt_vec direction) {
+    const int stride = 1 + branch->count / SPREAD_SAMPLE / 2 * 2;
+    lt_vec sum = {0, 0, 0};
+    for (int i = 0; i < branch->count; i += stride) {
+        const lt_voxel v = growth->voxels[branch->first + i];
+        const lt_vec offset =
+            lt_vec_sub(lt_grid_point(&growth->labels->grid, v.x, v.y, v.z), branch->centroid);
+        sum = lt_vec_step(sum, offset, lt_vec_dot(offset, direction));
+    }
+    return sum;
+}
+
+/* Every such plane holds the branch, so on their own they cut the lung into needles that point at
+ * the hilum, and a unit would average the CT over centimetres. A long cloud is therefore cut
+ * across. */
+static lt_vec keep_compact(const lt_growth *growth, const lt_branch *branch, lt_vec normal) {
+    lt_vec rows[3];
+    for (int axis = 0; axis < 3; axis++) {
+        rows[axis] = spread_along(growth, branch, lt_vec_of(axis == 0, axis == 1, axis == 2));
+    }
+    lt_vec longest = lt_vec_step(direction_of(branch), normal, 0.1);
+    double most = 0;
+    for (int round = 0; round < 12; round++) {
+        longest = lt_vec_of(lt_vec_dot(rows[0], longest), lt_vec_dot(rows[1], longest),
+                            lt_vec_dot(rows[2], longest));
+        most = lt_vec_length(longest);
+        longest = lt_vec_unit(longest);
+    }
+    const double own = normal.x * lt_vec_dot(rows[0], normal) +
+                       normal.y * lt_vec_dot(rows[1], normal) +
+                       normal.z * lt_vec_dot(rows[2], normal);
+    return most > lt_square(longest_aspect) * own ? longest : normal;
+}
+
 /* Moves the voxels behind the plane through the centroid to the front, and counts them. */
 static int partition(const lt_growth *growth, const lt_branch *branch, lt_vec normal) {
     const lt_grid *grid = &growth->labels->grid;
@@ -57,7 +94,8 @@ static int partition(const lt_growth *growth, const lt_branch *branch, lt_vec no
 
 /* A few voxels may all lie in the plane. Some axis then parts them, since no two coincide. */
 static int split_cloud(const lt_growth *growth, const lt_branch *branch) {
-    int behind = partition(growth, branch, splitting_normal(growth, branch));
+    int behind =
+        partition(growth, branch, keep_compact(growth, branch, splitting_normal(growth, branch)));
     for (int axis = 0; axis < 3 && (behind == 0 || behind == branch->count); axis++) {
         behind = partition(growth, branch, lt_vec_of(axis == 0, axis == 1, axis == 2));
     }
