@@ -7,6 +7,7 @@
  * the error of the linearised spring, and keeps every volume positive. */
 static const double max_surprise = 0.05;
 static const double shortest_step_s = 1e-8;
+static const double absurd_mbar = 500;
 
 struct lt_solver {
     const lt_lung *lung;
@@ -180,7 +181,9 @@ lt_status lt_solver_advance(lt_solver *solver, lt_control control, double from, 
     const double slack = 1e-6;
     for (double left_s = duration_s; left_s > slack * state->allowed_step_s;) {
         LT_REQUIRE(
-            state->allowed_step_s > shortest_step_s,
+            state->allowed_step_s > shortest_step_s &&
+                fabs(state->signals.ppl_mbar) < absurd_mbar &&
+                (fabs(state->signals.ptrachea_mbar) < absurd_mbar || state->last_step_s == 0),
             "the lung cannot follow %s at an airway pressure of %.3g mbar and %.0f ml of gas",
             control == LT_BY_FLOW ? "this flow" : "this pressure", state->signals.paw_mbar,
             state->signals.volume_ml);

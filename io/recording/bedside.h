@@ -95,7 +95,8 @@ extern const lt_field lt_compartment_fields[];
 double lt_compartment_tidal_volume_ml(const lt_compartment *fit, const lt_part *part,
                                       const lt_breath *breath);
 
-/* The part's `volume_ml` at the end of the normal expiration nearest to `breath`. */
+/* The part's `volume_ml` at the start of the last normal breath up to `breath`, or else of the
+ * next. */
 double lt_part_baseline_ml(const lt_part *part, const lt_breath *breath);
 
 /* The static transpulmonary pressure at a sample of `breath`. The fitted chest wall stands in for

@@ -126,14 +126,11 @@ bool lt_breaths_alike(const lt_breath *a, const lt_breath *b) {
 }
 
 double lt_part_baseline_ml(const lt_part *part, const lt_breath *breath) {
-    const lt_breath *first = part->breaths.items;
-    const int own = (int)(breath - first);
-    for (int distance = 0; distance < part->breaths.count; distance++) {
-        if (own >= distance && breath[-distance].normal) {
-            return part->volume_ml[breath[-distance].start];
-        }
-        if (own + distance < part->breaths.count && breath[distance].normal) {
-            return part->volume_ml[breath[distance].start];
+    const int own = (int)(breath - part->breaths.items);
+    for (int k = 0; k < part->breaths.count; k++) {
+        const lt_breath *other = &part->breaths.items[k <= own ? own - k : k];
+        if (other->normal) {
+            return part->volume_ml[other->start];
         }
     }
     return part->volume_ml[breath->end];

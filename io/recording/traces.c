@@ -87,7 +87,7 @@ static int interpolate(const lt_sample *rows, int count, lt_channel channel, dou
     for (int k = 0; k < size; k++) {
         const double time = start_s + k * interval_s;
         while (above < count && (isnan(rows[above].value[channel]) ||
-                                 TIME(rows[above]) < time + 1e-6 * interval_s)) {
+                                 TIME(rows[above]) <= time + 1e-6 * interval_s)) {
             below = isnan(rows[above].value[channel]) ? below : above;
             above++;
         }

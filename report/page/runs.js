@@ -14,7 +14,7 @@ function plotSignals(parent, id, rows) {
       { yaxis: `y${suffix}`, legendgroup: name, showlegend: k === 0, meta: key, line: { color, width } });
     layout[`yaxis${suffix}`] = axis(title, { fixedrange: true, domain: [1 - (k + 0.9) / panels.length, 1 - k / panels.length] });
     if (measured in rows[0]) traces.push(trace("Measured", measured, COLOUR.orange, 2));
-    traces.push(trace("Simulated", simulated, COLOUR.blue, 1));
+    traces.push(trace("Simulated", simulated, COLOUR.black, 1));
   });
   plot(parent, id, traces, layout);
   note(parent, "Drag to zoom, and double-click to go back." +

@@ -73,6 +73,6 @@ function plot(parent, id, traces, layout) {
   const element = document.getElementById(id) ?? add(parent, "div", null, { id, className: "plot" });
   const usual = { height: 340, margin: { l: 50, r: 10, t: 34, b: 40 }, font: { size: 12 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" } };
-  Plotly.react(element, traces, { ...usual, ...layout }, { displaylogo: false, responsive: true });
+  Plotly.react(element, traces, { ...usual, ...layout }, { displayModeBar: false, responsive: true });
   return element;
 }
