@@ -1,0 +1,33 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+    message(STATUS "cmocka was not found, so the tests are left out")
+    return()
+endif()
+
+add_library(lt_test_support STATIC unit/support.c)
+target_link_libraries(lt_test_support PUBLIC
+    lt_treegrow lt_pleural lt_calibrate lt_simulate PkgConfig::CMOCKA)
+target_compile_definitions(lt_test_support PUBLIC LT_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}")
+
+foreach(name behaviour fuzz parametrize pleural reference solver tissue treegrow)
+    add_executable(test_${name} unit/test_${name}.c)
+    target_link_libraries(test_${name} PRIVATE lt_test_support)
+    set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_test(NAME unit.${name} COMMAND test_${name})
+endforeach()
+
+# The system tests use the programs as a user does. Debian's Python has the readers that they need.
+find_program(TEST_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
+function(lungtwin_system_test name)
+    add_test(NAME system.${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system
+        COMMAND ${TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider test_${name}.py)
+    set_tests_properties(system.${name} PROPERTIES SKIP_RETURN_CODE 5 LABELS "${ARGN}"
+        ENVIRONMENT "LUNGTWIN_BUILD=${PROJECT_BINARY_DIR};LUNGTWIN_SANITIZE=${LUNGTWIN_SANITIZE}")
+endfunction()
+
+foreach(name between_stages case_file driver faults format manoeuvres masks recordings scans titrate)
+    lungtwin_system_test(${name})
+endforeach()
+foreach(name cohort fit install paraview phantom report shared_recordings shared_scans)
+    lungtwin_system_test(${name} slow)
+endforeach()

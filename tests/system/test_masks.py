@@ -1,0 +1,141 @@
+"""The user's masks and landmarks, and chests that are hard to segment."""
+import numpy as np
+import pytest
+
+from support import (arrays, dice, figures, read_csv, read_image, read_nifti, read_vtk, refusal, run, warnings, write_nifti)
+
+
+@pytest.fixture
+def truth(case):
+    return read_nifti(case / "generated/truth.nii.gz")
+
+
+def segment(case, **settings):
+    run("segment", case, **settings)
+    return read_image(case / "out/segment/labels.vti")[0]
+
+
+def lung(labels):
+    return np.where(labels == 6, 0, labels)
+
+
+def finer_and_flipped(values, affine):
+    change = np.diag([-0.5, 1, 1, 1])
+    change[0, 3] = len(values) - 0.75
+    return values.repeat(2, axis=0)[::-1], affine @ change
+
+
+@pytest.mark.parametrize(
+    "numbers, settings",
+    [
+        ([1, 2, 3, 4, 5, 6], {}),
+        ([3, 4, 5, 1, 2, 0], {}),
+        ([12, 13, 14, 10, 11, 16], {}),
+        ([15, 16, 17, 13, 14, 43], {}),
+        ([9, 8, 7, 50, 40, 0], {"segment__mask_labels": {9: "right_upper", 8: "right_middle", 7: "right_lower", 50: "left_upper", 40: "left_lower"}}),
+    ],
+    ids=["lungtwin", "lungmask", "totalsegmentator", "totalsegmentator_v1", "table"],
+)
+def test_lobes_on_another_grid(case, truth, numbers, settings):
+    mask = np.array([0, *numbers], "u1")[truth[0]]
+    if numbers[5] > 6:
+        mask[:5, :5, :5] = 5  # TotalSegmentator's liver
+    write_nifti(case / "mask.nii.gz", *finer_and_flipped(mask, truth[1]))
+    assert np.array_equal(lung(segment(case, segment__mask="mask.nii.gz", **settings)), lung(truth[0]))
+    assert figures(case, "segment")["fissures"]["left_oblique"]["evidence"] == "given"
+
+
+def test_a_folder_and_a_region_to_exclude(case, truth):
+    (case / "masks").mkdir()
+    names = ["upper_lobe_right", "middle_lobe_right", "lower_lobe_right", "upper_lobe_left", "lower_lobe_left"]
+    for label, name in enumerate(names, start=1):
+        write_nifti(case / f"masks/lung_{name}.nii.gz", (truth[0] == label).astype("u1"), truth[1])
+    effusion = np.zeros_like(truth[0])
+    effusion[:, 70:] = 1
+    write_nifti(case / "effusion.nii", effusion, truth[1])
+    labels = segment(case, segment__mask="masks", segment__exclude="effusion.nii")
+    assert np.array_equal(lung(labels), lung(truth[0]) * (1 - effusion))
+
+    hu = read_image(case / "out/load/ct.vti")[0][lung(labels) > 0]
+    table = read_csv(case / "out/segment/aeration.csv")
+    expected = {"volume_ml": 0.027 * len(hu), "gas_ml": 0.027 * np.clip(-hu / 1000, 0, 1).sum(), "tissue_mass_g": 0.027 * (1 + hu / 1000).sum(),
+                "non_aerated": np.mean(hu >= -100), "poorly_aerated": np.mean((hu > -500) & (hu < -100)), "hyper_aerated": np.mean(hu < -900)}
+    assert {key: table[key][0] for key in expected} == pytest.approx(expected, rel=1e-6)
+    assert [table["gas_ml"][1:6].sum(), table["gas_ml"][6:].sum()] == pytest.approx([table["gas_ml"][0]] * 2)
+
+
+@pytest.mark.parametrize("right, left", [(255, 255), (2, 1)])
+def test_whole_lungs_are_sided_by_position_and_divided(case, truth, right, left):
+    write_nifti(case / "mask.nii", np.array([0, right, right, right, left, left, 0], "u1")[truth[0]], truth[1])
+    labels = lung(segment(case, segment__mask="mask.nii"))
+    assert np.array_equal(labels > 0, lung(truth[0]) > 0) and np.array_equal(labels > 3, lung(truth[0]) > 3)
+    assert all(dice(labels == lobe, truth[0] == lobe) > 0.85 for lobe in range(1, 6))
+
+
+def test_masks_that_cannot_be_right(case, truth):
+    labels, affine = truth
+    far = affine.copy()
+    far[2, 3] += 900
+    for values, own, settings, expected in [
+        (labels[::-1], affine, {}, "mirrored"),
+        (labels, affine, {"segment__mask_preset": "lungmask"}, "left for right"),
+        (labels, far, {}, "no lung within the scan"),
+        (labels / np.float32(7), affine, {}, "not a label map"),
+    ]:
+        write_nifti(case / "mask.nii", values, own)
+        message = refusal("segment", case, segment__mask="mask.nii", **settings)
+        assert "mask.nii" in message and expected in message
+
+
+def test_labels_corrected_in_place_are_kept_and_used(case):
+    path = case / "out/segment/labels.nii.gz"
+    labels, affine = read_nifti(path)
+    labels[:, :, :30] = 0
+    write_nifti(path, labels, affine)
+    edited = path.read_bytes()
+    assert "once segment.mask names it" in run("lungtwin", "run", case)
+    run("lungtwin", "run", case, "--to", "treegrow", segment__mask="out/segment/labels.nii.gz")
+    assert path.read_bytes() == edited
+    assert figures(case, "treegrow")["total_volume_ml"] == pytest.approx(0.027 * np.sum(lung(labels) > 0), rel=1e-5)
+    assert "has been edited" in refusal("lungtwin", "run", case)
+
+
+def rescan(case, hu, affine, **settings):
+    write_nifti(case / "scan.nii", hu, affine)
+    run("load", case, ct="scan.nii")
+    return segment(case, **settings)
+
+
+def test_an_airless_lung_with_unseen_airways_and_landmarks(case, truth):
+    hu, affine = read_image(case / "out/load/ct.vti")
+    filled = np.isin(truth[0], (4, 5, 6))
+    hu[filled] = np.random.default_rng(1).normal(30, 14, filled.sum())
+    labels = rescan(case, hu, affine, segment__landmarks={"carina_mm": [0, 0, 0], "left_lower_mm": [48, 16, -57]})
+    assert dice(np.isin(labels, (4, 5)), np.isin(truth[0], (4, 5))) > 0.88
+    assert "left upper lobar bronchus was not seen" in warnings(case, "segment")
+    assert figures(case, "segment")["airways"]["left_lower"]["evidence"] == "given"
+    airways = read_vtk(case / "out/segment/airways.vtp")
+    assert airways.GetPoint(airways.GetNumberOfPoints() - 1) == (48, 16, -57) and arrays(airways)["estimated"].any()
+    assert "LPS" in refusal("segment", case, segment__landmarks={"carina_mm": [900, 0, 0]})
+
+
+def test_a_long_scan_with_an_arm_mattress_air_and_gut_gas(case, truth):
+    hu, affine = read_image(case / "out/load/ct.vti")
+    below = np.repeat(hu[:, :, :1], 90, axis=2)
+    below[40:80, 25:45, 20:70] = -1000
+    hu = np.pad(np.concatenate([below, hu], axis=2), [(30, 0), (0, 12), (0, 0)], constant_values=-1000)
+    hu[5:36, 25:65] = 40
+    hu[27:33, 35:55, 5:-5] = -1000
+    hu[40:140, 84:102] = np.where(hu[40:140, 84:102] < -900, -930, hu[40:140, 84:102])
+    affine[:3, 3] -= [90, 0, 270]
+    found = lung(rescan(case, hu, affine)) > 0
+    assert dice(found[30:, :-12, 90:], lung(truth[0]) > 0) > 0.95 and found.sum() == found[30:, :-12, 90:].sum()
+
+
+def test_a_cut_lung_is_a_warning_and_no_lung_an_error(case):
+    hu, affine = read_image(case / "out/load/ct.vti")
+    rescan(case, hu[:, :, :78], affine)
+    assert "edge of the scan cuts" in warnings(case, "segment")
+    write_nifti(case / "scan.nii", hu[:, :, :1].repeat(40, axis=2), affine)
+    run("load", case, ct="scan.nii")
+    assert "no aerated lung" in refusal("segment", case)

@@ -1,0 +1,172 @@
+"""Recordings as ventilators export them, each made here from one linear lung."""
+import numpy as np
+import pytest
+from pytest import approx
+
+from support import figures, read_yaml, refusal, run, warnings
+
+CM = 1 / 0.980665
+
+
+def breathe(pressure, step=0.02):
+    """Elastances of 19 and 6 mbar/L for lung and chest wall, and a resistance of 10 mbar s/L."""
+    volume, rows = 0.0, []
+    for k, paw in enumerate(pressure):
+        rows.append((k * step, paw, 1000 * (paw - 8 - 25 * volume) / 10, 7 + 6 * volume))
+        mean = (paw + pressure[min(k + 1, len(pressure) - 1)]) / 2
+        volume += ((mean - 8) / 25 - volume) * (1 - np.exp(-2.5 * step))
+    return np.array(rows).T
+
+
+def cycles(count, peep=8, peak=20):
+    return np.tile(np.interp(np.arange(200), [0, 5, 75, 80], [peep, peak, peak, peep]), count)
+
+
+TIME, PAW, FLOW, PES = breathe(cycles(12))
+TIDAL_ML = 1000 * np.ptp(PES[200:400]) / 6
+
+
+def rows(*columns, delimiter=",", decimal=".", digits=4):
+    cell = lambda value: value if isinstance(value, str) else f"{value:.{digits}f}".replace(".", decimal)  # noqa: E731
+    return "".join(delimiter.join(map(cell, row)) + "\n" for row in zip(*columns))
+
+
+def clock(start_s, last=".", times=TIME):
+    return [f"{int(t // 3600) % 24:02}:{int(t // 60) % 60:02}:{int(t % 60):02}{last}{round(t % 1 * 1000):03}" for t in start_s + times + 1e-9]
+
+
+def plain(time=TIME, paw=PAW, flow=FLOW, pes=PES):
+    return "time [s],Paw [mbar],Flow [ml/s],Pes [mbar]\n" + rows(time, paw, flow, pes)
+
+
+def read(case, text, encoding="utf-8", **settings):
+    (case / "r.txt").write_bytes(text.encode(encoding))
+    run("pleural", case, recording="r.txt", **settings)
+    return {**figures(case, "pleural"), **figures(case, "pleural")["recording"], **read_yaml(case / "out/pleural/pleural.yaml")["ventilation"]}
+
+
+def expect(found, has_pes=True):
+    assert [found[key] for key in ("peep_mbar", "peak_mbar")] == approx([8, 20], abs=0.02)
+    assert [found[key] for key in ("t_insp_s", "t_exp_s")] == approx([1.5, 2.5], abs=0.045)
+    assert found["tidal_volume_ml"] == approx(TIDAL_ML, rel=0.01) and found["has_pes"] == has_pes
+    assert not found["patient_active"]
+    if has_pes:
+        assert found["chest_wall_elastance_mbar_l"] == approx(6, rel=0.02) and found["ptp_peep_mbar"] == approx(1, abs=0.05)
+
+
+LABCHART = "Interval=\t0.02 s\nChannelTitle=\tFlow\tPressure\tPes\tcopy\nRange=\t5 mV\t1 mV\t1 mV\t64 L/min\nUnitName=\t\tcmH2O\tcmH2O\t*\n"
+SERVO = "[REC]\nDate\t01/01/20 11:40:14\n==========\nDate\t01/01/20\nMode\t{}\nPEEP\t8\tcmH2O\n\n[DATA]\nAika\tVaihe\tPaine (cmH2O)\tVirtaus (l/min)\n"
+SERVO_ROWS = rows(clock(42000, ":"), ["insp."] * len(TIME), PAW * CM, FLOW * 0.06, delimiter="\t", decimal=",")
+FORMS = {
+    "clean": plain(),
+    "semicolons": "Export, 2020\n\n;;\nZeit;Druck;Fluss;Peso\ns;hPa;L/s;hPa\n\n" + rows(TIME, PAW, FLOW / 1000, PES, delimiter=";", decimal=",") + ";;;\n",
+    "quoted commas": '"t (ms)","Pao (kPa)","Flujo (L/min)","Paux (mmHg)"\n'
+    + "".join('"' + line.replace(";", '","') + '"\n' for line in rows(TIME * 1000, PAW / 10, FLOW * 0.06, PES / 1.333224, delimiter=";", decimal=",").split()),
+    "midnight": "Heure\tPression (cmH2O)\tDébit (l/min)\tPes (cmH2O)\n" + rows(clock(86380), PAW * CM, FLOW * 0.06, PES * CM, delimiter="\t"),
+    "epoch": plain(time=TIME + 1.7e9),
+    "hamilton": "Time /ms\tP-Patient /cmH2O\tP-Optional /cmH2O\tFlow /ml/s\n" + rows(TIME * 1000, PAW * CM, PES * CM, FLOW, delimiter="\t"),
+    "fluxmed": "FluxMed\nv 1,2\nPatient\t1\nRate\t50\t1\n-\nTime\tFlow\tPaw\tPes\nsec\tl/min\tcmH2O\tcmH2O\n"
+    + rows(TIME, FLOW * 0.06, PAW * CM, PES * CM, delimiter="\t", decimal=","),
+    "biopac": "min\tFlow (L/s)\tPva (cmH2O)\tPes (cmH2O)\n" + rows([f"{t / 60:.3f}" for t in TIME], FLOW / 1000, PAW * CM, PES * CM, delimiter="\t"),
+    "labchart": 2 * (LABCHART + rows(TIME + 0.5, FLOW * 0.06, PAW * CM, PES * CM, FLOW * 0.06, ["#* mark"] + [""] * 2399, delimiter="\t")),
+    "labchart without time": LABCHART + rows(FLOW * 0.06, PAW * CM, PES * CM, FLOW * 0.06, delimiter="\t"),
+    "servo": SERVO.format("Painekontrolli") + SERVO_ROWS,
+    "pb840": "# ward 3, 50\n" + "".join(f"2020-01-01-13-25-36.9449\nBS, S:{k},\n" + rows(FLOW[200 * k:][:200] * 0.06, PAW[200 * k:][:200] * CM, delimiter=", ") + "BE\n" for k in range(12)),
+    "fast": plain(*(np.interp(np.arange(47980) / 1000, TIME, values) for values in (TIME, PAW, FLOW, PES))),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms(case, form):
+    expect(read(case, FORMS[form]), has_pes=form not in ("servo", "pb840"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings(case, encoding):
+    expect(read(case, FORMS["midnight"].replace("\n", "\r\n"), encoding))
+
+
+def test_settings_name_what_the_file_does_not(case):
+    (case / "r.txt").write_text("a,b,c\n" + rows(PAW, FLOW, PES))
+    assert "recording_format.paw_column" in refusal("pleural", case, recording="r.txt")
+    named = {"paw_column": "a", "flow_column": 2, "pes_column": "c", "sample_interval_s": 0.02}
+    assert "recording_format.paw_unit" in refusal("pleural", case, recording="r.txt", recording_format=named)
+    expect(read(case, "a,b,c\n" + rows(PAW, FLOW, PES), recording_format={**named, "paw_unit": "mbar", "flow_unit": "ml/s", "pes_unit": "mbar"}))
+    (case / "r.txt").write_text(plain().replace("ml/s", "mV"))
+    assert "recording_format.flow_unit" in refusal("pleural", case, recording="r.txt")
+
+
+def test_gaps(case):
+    lines = plain().splitlines(keepends=True)
+    lines[130], lines[131], lines[540] = "2.58,***,***,***\n", "2.60,,,\n", ""
+    expect(read(case, "".join(lines[:1100] + lines[1300:])))
+    assert all(part in warnings(case, "pleural") for part in ("empty cells", "rows are missing", "into 2 parts"))
+
+
+def test_sign_drift_and_lag(case):
+    found = read(case, plain(flow=-(np.interp(TIME - 0.08, TIME, FLOW) + 20 + 0.1 * TIME)))
+    expect(found)
+    assert found["flow_reversed"] and found["flow_lag_s"] == approx(0.08, abs=0.006)
+    assert found["flow_offset_max_ml_s"] == approx(22.5, abs=2)
+
+
+def test_heartbeat_swallows_and_jumps_do_not_bend_the_fit(case):
+    slow = np.interp(np.arange(1600), [0, 750, 1500], [8, 34, 8])
+    time, paw, flow, pes = breathe(np.concatenate([cycles(8), slow, cycles(8)]))
+    bent = pes + 0.2 * (np.exp(2 * (pes - 7) / 6) - 1)
+    disturbed = bent + 0.6 * np.sin(8.3 * time) + 9 * np.exp(-((time - 40) ** 2)) + 7 * np.exp(-((time - 13) ** 2)) + 2 * (time > 81)
+    found = read(case, plain(time, paw, flow, disturbed))
+    wall = read_yaml(case / "out/pleural/pleural.yaml")["chest_wall"]
+    litres = np.linspace(0, 1, 11)
+    share = 1000 * litres / (wall["volume_max_ml"] - wall["volume_peep_ml"])
+    fitted = wall["a_mbar"] + wall["b_mbar"] * share + wall["c_mbar"] * np.exp(wall["d"] * share)
+    assert fitted == approx(7 + 6 * litres + 0.2 * (np.exp(2 * litres) - 1), abs=0.15)
+    assert min(wall["b_mbar"], wall["c_mbar"], wall["d"]) > 0, "it rises everywhere"
+    assert [found["t_insp_qs_s"], found["t_exp_qs_s"]] == approx([15, 15], abs=0.7)
+    assert found["ptp_qs_max_mbar"] == approx((paw - bent - flow / 100).max(), abs=0.3)
+    (event,) = [event for event in found["events"] if event["kind"] == "slow_inflation"]
+    assert event["from_s"] == approx(32, abs=0.3)
+
+
+def test_the_user_overrides_what_was_found(case):
+    text = plain(*breathe(np.concatenate([cycles(8), cycles(4, 12, 26)])))
+    assert "peep_step" in [event["kind"] for event in read(case, text)["events"]]
+    found = read(case, text, recording_events__normal_s=[33, 48], ventilation__t_insp_s=1.1)
+    assert [found[key] for key in ("peep_mbar", "peak_mbar", "t_insp_s")] == approx([12, 26, 1.1], abs=0.01)
+
+
+def test_a_ct_at_another_peep(case):
+    found = read(case, plain(), ct_peep_mbar=13)
+    assert [found[key] for key in ("peep_mbar", "peak_mbar", "ptp_peep_mbar")] == approx([13, 25, 1 + 5 * 19 / 25], abs=0.06)
+
+
+def test_without_pes_stresses_are_relative(case):
+    found = read(case, plain(), recording_format__pes_column="none", pleural__elastance_mbar_l=7)
+    assert found["chest_wall_elastance_mbar_l"] == approx(7) and "relative" in warnings(case, "pleural")
+    read(case, plain(pes=PES * 0 + 9))
+    assert "does not rise with volume" in warnings(case, "pleural")
+
+
+def test_an_active_patient_gets_a_warning(case):
+    assert read(case, SERVO.format("Pressure Support/CPAP") + SERVO_ROWS)["patient_active"]
+    assert read(case, plain(pes=14 - PES))["patient_active"]
+    assert read(case, plain(paw=PAW - 2.5 * (TIME % 4 > 3.9)))["patient_active"]
+    assert "passive patient" in warnings(case, "pleural")
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("[TRENDS]\n[DATA]\nTime\tPEEP\tVt\n10:00:01\t8\t400\n", "one row for each breath"),
+        (plain(time=TIME * 150), "table of breaths"),
+        (plain(flow=FLOW * 60), "impossible value"),
+        (plain(flow=FLOW * 0), "no normal breath"),
+        ("", "no rows of numbers"),
+        ("\0\0\1\2" * 99, "not a text file"),
+    ],
+    ids=range(6),
+)
+def test_refusals(case, text, expected):
+    (case / "r.txt").write_text(text)
+    message = refusal("pleural", case, recording="r.txt")
+    assert "r.txt" in message and expected in message, message

@@ -1,0 +1,127 @@
+#include "tests/unit/support.h"
+
+#include <stdlib.h>
+
+void lt_test_fail(const char *file, int line, const char *message) {
+    print_error("%s\n", message);
+    _fail(file, line);
+    abort();
+}
+
+void lt_test_near(const char *file, int line, const char *name, double value, double expected,
+                  double tolerance) {
+    if (!(fabs(value - expected) <= tolerance)) {
+        lt_error_set("%s is %.12g, not %.12g within %g", name, value, expected, tolerance);
+        lt_test_fail(file, line, lt_error_message());
+    }
+}
+
+void *lt_test_alloc(lt_arena *arena, int count, size_t size) {
+    void *memory = lt_arena_alloc(arena, (size_t)count, size);
+    EXPECT(memory);
+    return memory;
+}
+
+static lt_tree centrelines(lt_arena *arena) {
+    static const struct {
+        int parent, lobe;
+        lt_vec end;
+        double radius_mm;
+    } pieces[] = {
+        {-1, 0, {0, 0, 90}, 8.5},  {0, 0, {0, 0, 40}, 8.5}, {1, 0, {-18, 0, 22}, 6.5},
+        {2, 1, {-34, 0, 30}, 4.2}, {2, 0, {-30, 3, -2}, 5}, {4, 2, {-38, -12, -8}, 3},
+        {4, 3, {-36, 10, -14}, 4}, {1, 0, {36, 3, 8}, 5.8}, {7, 4, {49, -5, 14}, 4.4},
+        {7, 5, {44, 10, -5}, 4},
+    };
+    lt_tree tree;
+    EXPECT_OK(lt_tree_alloc(arena, LT_COUNT(pieces), &tree));
+    for (int a = 0; a < tree.count; a++) {
+        tree.parent[a] = pieces[a].parent;
+        tree.lobe[a] = pieces[a].lobe;
+        tree.start[a] = a ? pieces[pieces[a].parent].end : lt_vec_of(0, 0, 130);
+        tree.end[a] = pieces[a].end;
+        tree.radius_mm[a] = pieces[a].radius_mm;
+        tree.length_mm[a] = lt_vec_distance(tree.start[a], tree.end[a]);
+    }
+    return tree;
+}
+
+lt_anatomy lt_test_anatomy(lt_arena *arena, int seed, double voxel_mm) {
+    const double slice_mm = voxel_mm * lt_mix(1, 1.5, lt_random_uniform(seed, 0, 0));
+    const lt_grid grid = {{(int)(270 / voxel_mm), (int)(180 / voxel_mm), (int)(250 / slice_mm)},
+                          {voxel_mm, voxel_mm, slice_mm},
+                          {-135, -90, -125}};
+    const lt_vec radii = {lt_mix(45, 55, lt_random_uniform(seed, 0, 1)),
+                          lt_mix(70, 85, lt_random_uniform(seed, 0, 2)),
+                          lt_mix(95, 120, lt_random_uniform(seed, 0, 3))};
+    lt_anatomy anatomy = {{grid, lt_test_alloc(arena, lt_grid_count(&grid), sizeof(int16_t))},
+                          {grid, lt_test_alloc(arena, lt_grid_count(&grid), 1)},
+                          {0, 1, 0},
+                          centrelines(arena)};
+    LT_FOR_VOXELS (&grid, i) {
+        const lt_vec p = lt_grid_point(&grid, x, y, z);
+        if (lt_vec_length(lt_vec_of((fabs(p.x) - 72) / radii.x, p.y / radii.y, p.z / radii.z)) <
+            1) {
+            const bool lower = p.y > p.z + 5;
+            anatomy.labels.label[i] = p.x > 0   ? (lower ? LT_LEFT_LOWER : LT_LEFT_UPPER)
+                                      : lower   ? LT_RIGHT_LOWER
+                                      : p.z > 0 ? LT_RIGHT_UPPER
+                                                : LT_RIGHT_MIDDLE;
+            anatomy.ct.hu[i] = (int16_t)lt_round(lt_mix(-780, 20, lt_ramp(p.y, -20, 55)) +
+                                                 300 * (lt_random_uniform(seed, 1, i) - 0.5));
+        }
+    }
+    return anatomy;
+}
+
+lt_treegrow_settings lt_test_growth(int units) {
+    lt_case defaults;
+    EXPECT_OK(lt_fields_read(NULL, "", lt_case_fields, &defaults));
+    defaults.treegrow.units = units;
+    return defaults.treegrow;
+}
+
+lt_lung lt_test_lung(lt_arena *arena, int seed, int units, lt_recipe *recipe) {
+    const lt_anatomy anatomy = lt_test_anatomy(arena, seed, 3);
+    const lt_treegrow_settings settings = lt_test_growth(units);
+    lt_lung lung = {.chest_wall = {5.3, 3, 0.23, 2, 0, 700}};
+    int *unit_map = NULL;
+    lt_draws *draws = NULL;
+    EXPECT_OK(lt_treegrow(arena, &anatomy, &settings, &lung.tree, &lung.units, &unit_map));
+    for (int u = 0; u < lung.units.count; u++) {
+        lung.units.ppl_weight_mbar[u] = 0.05 * (lung.units.position[u].y - 15);
+    }
+    lt_recipe own = {.parameters = lt_default_parameters(), .ventilation = lt_paper_ventilation()};
+    own.ventilation.ptp_peep_mbar = 8 - lt_chest_wall_pressure(&lung.chest_wall, 0);
+    EXPECT_OK(lt_draws_make(arena, seed, lung.units.count, &draws));
+    EXPECT_OK(lt_lung_parametrize(&own, draws, &lung));
+    if (recipe) {
+        *recipe = own;
+    }
+    return lung;
+}
+
+lt_solver *lt_test_solver(lt_arena *arena, const lt_lung *lung, double step_s) {
+    lt_solver *solver = NULL;
+    EXPECT_OK(lt_solver_create(arena, lung, (lt_solver_options){step_s, LT_PATH_AUTO, 1}, &solver));
+    return solver;
+}
+
+void lt_test_press(lt_solver *solver, double mbar, double rise_s, double duration_s,
+                   double step_s) {
+    const lt_segment rise = lt_segment_of(LT_BY_PRESSURE, NAN, mbar, rise_s);
+    const lt_segment hold = lt_segment_of(LT_BY_PRESSURE, mbar, mbar, duration_s - rise_s);
+    EXPECT_OK(lt_segment_follow_whole(&rise, solver, step_s));
+    EXPECT_OK(lt_segment_follow_whole(&hold, solver, step_s));
+}
+
+lt_signals lt_test_breathe(lt_solver *solver, double peep_mbar, double peak_mbar, int breaths,
+                           double step_s) {
+    lt_signals inspired = {0};
+    for (int k = 0; k < breaths; k++) {
+        lt_test_press(solver, peak_mbar, 0.1, 1.2, step_s);
+        inspired = *lt_solver_signals(solver);
+        lt_test_press(solver, peep_mbar, 0.1, 2.1, step_s);
+    }
+    return inspired;
+}

@@ -1,0 +1,50 @@
+/* What the unit tests share. */
+#ifndef LT_TESTS_UNIT_SUPPORT_H
+#define LT_TESTS_UNIT_SUPPORT_H
+
+#include "common/random.h"
+#include "model/drive.h"
+#include "model/parametrize.h"
+#include "treegrow/treegrow.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+/* cmocka does not say that its failures never return, which the analyser needs to know. */
+_Noreturn void lt_test_fail(const char *file, int line, const char *message);
+
+#define EXPECT(condition) ((condition) ? (void)0 : lt_test_fail(__FILE__, __LINE__, #condition))
+#define EXPECT_OK(call)                                                                            \
+    ((call) == LT_OK ? (void)0 : lt_test_fail(__FILE__, __LINE__, lt_error_message()))
+#define EXPECT_NEAR(value, expected, tolerance)                                                    \
+    lt_test_near(__FILE__, __LINE__, #value, value, expected, tolerance)
+
+void lt_test_near(const char *file, int line, const char *name, double value, double expected,
+                  double tolerance);
+
+/* Zeroed, and never null. */
+void *lt_test_alloc(lt_arena *arena, int count, size_t size);
+
+/* Two ellipsoids of about 3.5 L in five lobes, airless at the back. Their shape varies with the
+ * seed. */
+lt_anatomy lt_test_anatomy(lt_arena *arena, int seed, double voxel_mm);
+
+lt_treegrow_settings lt_test_growth(int units);
+
+/* That anatomy grown, and parametrized with the paper's tables. `recipe` may be null. */
+lt_lung lt_test_lung(lt_arena *arena, int seed, int units, lt_recipe *recipe);
+
+lt_solver *lt_test_solver(lt_arena *arena, const lt_lung *lung, double step_s);
+
+/* Goes to a pressure in `rise_s`, and holds it until `duration_s` are over. */
+void lt_test_press(lt_solver *solver, double mbar, double rise_s, double duration_s, double step_s);
+
+/* Breaths of 1.2 s and 2.1 s. Returns the signals at the end of the last inspiration. */
+lt_signals lt_test_breathe(lt_solver *solver, double peep_mbar, double peak_mbar, int breaths,
+                           double step_s);
+
+#endif

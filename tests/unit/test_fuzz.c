@@ -1,0 +1,193 @@
+/* Mutates valid cases and recordings, and checks that each is refused with a message or read
+ * soundly. It is meant for the sanitizer build. `test_fuzz ROUNDS SEED` runs a longer campaign. */
+#include "io/recording/replay.h"
+#include "io/recording/samples.h"
+#include "io/yaml.h"
+#include "simulate/plan.h"
+#include "tests/unit/support.h"
+
+#include <gsl/gsl_errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROOM = 1 << 17 };
+static int rounds = 3000;
+static int campaign = 1;
+
+static const char *const tokens[] = {
+    "\n",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "\"",
+    "-",
+    ".",
+    ":",
+    "0",
+    "9999999999",
+    "1e308",
+    "-1e308",
+    "1e-320",
+    "nan",
+    "inf",
+    "***",
+    "=",
+    "[",
+    "]",
+    "{",
+    "}",
+    "&a ",
+    "*a",
+    "- ",
+    "null",
+    "23:59:59",
+    "BS, S:",
+    "[DATA]\n",
+    "\n=====\n",
+    "Interval=\t",
+    "ChannelTitle=\t",
+    "Flow [ml/s]",
+    "Paw (kPa)",
+    "time [min]",
+    "\xc3",
+    "\xe2\x88\x92",
+    "repeat",
+    "steps",
+    "../",
+};
+
+static int below(int limit, int round, int *draw) {
+    return (int)(limit * lt_random_uniform(campaign, round, (*draw)++));
+}
+
+/* Most changes fall near the start, where the headers are. */
+static void mutate(char *text, int round) {
+    int draw = 0;
+    if (round % 2) {
+        /* Other digits keep the syntax, and so reach further in. */
+        for (int changes = 0; changes < 30; changes++) {
+            char *letter = text + below((int)strlen(text), round, &draw);
+            *letter =
+                (char)(*letter >= '0' && *letter <= '9' ? '0' + below(10, round, &draw) : *letter);
+        }
+        return;
+    }
+    for (int changes = 1 + below(4, round, &draw); changes > 0; changes--) {
+        const int length = (int)strlen(text);
+        const int at = below(below(3, round, &draw) ? lt_min(length, 400) : length, round, &draw);
+        const int cut = lt_min(below(below(6, round, &draw) ? 6 : 3000, round, &draw), length - at);
+        char piece[64] = "";
+        snprintf(piece, sizeof piece, "%s",
+                 below(4, round, &draw) ? tokens[below(LT_COUNT(tokens), round, &draw)]
+                                        : text + below(length, round, &draw));
+        const size_t size = strlen(piece);
+        memmove(text + at + size, text + at + cut, (size_t)(length - at - cut) + 1);
+        memcpy(text + at, piece, size);
+    }
+}
+
+static void write_recording(char *text, int kind) {
+    static const char *const headers[] = {
+        "time [s],Paw [mbar],Flow [L/min],Pes [mbar]\n", "Title\nZeit;Druck;Fluss\ns;cmH2O;L/min\n",
+        "[REC]\n=====\nDate\t1\nMode\tVolume control\n[DATA]\nTime\tPhase\tPaw (cmH2O)\tFLOW "
+        "(l/m)\n",
+        "Interval=\t0.02 s\nChannelTitle=\tPressure\tFlow\nRange=\t1 V\t9 "
+        "L/min\nUnitName=\tcmH2O\tL/min\n",
+        "BS, S:1,\n"};
+    text += sprintf(text, "%s", headers[kind]);
+    double volume = 0;
+    for (int i = 0; i < 700; i++) {
+        const double paw = i % 120 < 45 ? 20 : 8;
+        const double flow = (paw - 8 - 25 * volume) * 6;
+        const double t = 0.02 * i;
+        volume += flow / 3000;
+        text += kind == 0   ? sprintf(text, "%.2f,%.1f,%.2f,%.2f\n", t, paw, flow, 6 + 5 * volume)
+                : kind == 1 ? sprintf(text, "%.2f;%.0f,0;%.2f\n", t, paw, flow)
+                : kind == 2 ? sprintf(text, "10:00:%02d:%03d\tinsp.\t%.1f\t%.2f\n", i / 50,
+                                      i % 50 * 20, paw, flow)
+                : kind == 3 ? sprintf(text, "%.2f\t%.1f\t%.2f\n", t, paw, flow)
+                            : sprintf(text, "%.2f, %.1f\n", flow, paw);
+    }
+}
+
+static lt_status use_recording(char *text) {
+    LT_SCRATCH(arena);
+    lt_case config = {0};
+    lt_recording recording;
+    lt_bedside bedside;
+    lt_drive drive = {0};
+    LT_TRY(lt_fields_read(NULL, "", lt_case_fields, &config));
+    LT_TRY(lt_recording_parse(arena, text, &config.recording_format, &recording));
+    for (const lt_trace *t = recording.traces.items;
+         t < recording.traces.items + recording.traces.count; t++) {
+        EXPECT(
+            t->count > 1 && t->interval_s > 0 &&
+            isfinite(t->start_s + lt_sum(t->paw_mbar, t->count) + lt_sum(t->flow_ml_s, t->count)));
+    }
+    LT_TRY(lt_bedside_analyse(arena, &config, &recording, &bedside));
+    lt_bedside_describe(&bedside, lt_node_new(arena, LT_NODE_MAP));
+    return lt_replay_add(arena, &bedside, LT_BY_PRESSURE, (lt_span){-INFINITY, INFINITY}, 5,
+                         &drive);
+}
+
+static const char valid_case[] = "ct: a\nseed: 3\ncalibrate: {windows_s: [[0, 9], [5, 20]], fixed: "
+                                 "{beta: -4}}\nsegment: {landmarks: {carina_mm: [1, 2, 3]}}\n"
+                                 "simulate:\n  runs:\n    a: &a\n    - repeat: {times: 2, steps: "
+                                 "[pressure_control, {occlusion: {duration_s: 1}}]}\n"
+                                 "    - volume_control: {tidal_volume_ml: 400, pause_s: 0.2, "
+                                 "duration_s: 7}\n    - low_flow: {to_mbar: 30}\n"
+                                 "    b: *a\n    c: [{peep_trial: {from_mbar: 9, to_mbar: 5, "
+                                 "hold_s: 1}}, {save_state: {name: x}}]\n";
+
+static lt_status use_case(const char *text) {
+    LT_SCRATCH(arena);
+    lt_node *document = NULL;
+    lt_case config;
+    lt_protocols protocols;
+    lt_spans windows;
+    LT_TRY(lt_yaml_parse(arena, text, "case", &document));
+    LT_REQUIRE(document->kind == LT_NODE_MAP, "not a map");
+    LT_TRY(lt_case_from_document(arena, "case", document, &(lt_options){0}, &config));
+    LT_TRY(lt_spans_read(arena, config.calibrate.windows_s, &windows));
+    LT_TRY(lt_protocols_read(&config, &protocols));
+    const lt_ventilation ventilation = lt_paper_ventilation();
+    for (int r = 0; r < protocols.count; r++) {
+        lt_plan plan;
+        EXPECT(!strchr(protocols.items[r].name, '/') && protocols.items[r].name[0] != '.');
+        LT_TRY(lt_plan_make(arena, &protocols.items[r], &ventilation, NULL, &plan));
+    }
+    return LT_OK;
+}
+
+static void fuzz(void **state) {
+    const bool cases = *state != NULL;
+    LT_SCRATCH(arena);
+    char *text = lt_test_alloc(arena, ROOM, 1);
+    int accepted = 0;
+    for (int round = -5; round < rounds; round++) {
+        if (cases) {
+            memcpy(text, valid_case, sizeof valid_case);
+        } else {
+            write_recording(text, abs(round) % 5);
+        }
+        if (round >= 0) {
+            mutate(text, round);
+        }
+        lt_error_set("%s", "");
+        const lt_status status = cases ? use_case(text) : use_recording(text);
+        EXPECT(status == LT_OK || (round >= 0 && status == LT_BAD_INPUT && *lt_error_message()));
+        accepted += status == LT_OK;
+    }
+    EXPECT(accepted > rounds / 100 && accepted < rounds);
+}
+
+int main(int argc, char **argv) {
+    rounds = argc > 1 ? (int)strtol(argv[1], NULL, 10) : rounds;
+    campaign = argc > 2 ? (int)strtol(argv[2], NULL, 10) : campaign;
+    gsl_set_error_handler_off();
+    const struct CMUnitTest tests[] = {cmocka_unit_test(fuzz),
+                                       cmocka_unit_test_prestate(fuzz, &rounds)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
