@@ -14,5 +14,8 @@ foreach(part common model io pipeline segmentation treegrow calibrate simulate r
     add_subdirectory(${part})
 endforeach()
 if(BUILD_TESTING)
+    enable_testing()
+    add_subdirectory(tests)
     add_subdirectory(bench)
 endif()
+include(packaging/Package.cmake)

@@ -1,0 +1,20 @@
+# Completion for lungtwin and the programs beside it.
+_lungtwin() {
+    local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]}
+    local program=${COMP_WORDS[0]##*/} choices=
+    if [[ $program == lungtwin && $COMP_CWORD == 1 ]]; then
+        choices="init run status titrate settings --help --version"
+    elif [[ $before == --from || $before == --to ]]; then
+        choices="load segment treegrow pleural calibrate simulate report"
+    elif [[ $word == -* ]]; then
+        choices="--threads --set --quiet --help --version"
+        case "$program ${COMP_WORDS[1]}" in
+        "lungtwin init") choices+=" --ct --recording" ;;
+        "lungtwin run") choices+=" --from --to --force" ;;
+        lungtwin-paint*) choices+=" --units --array --out" ;;
+        esac
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+complete -o default -F _lungtwin lungtwin \
+    lungtwin-{load,segment,treegrow,pleural,calibrate,simulate,report,titrate,paint,sample}

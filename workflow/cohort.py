@@ -1,0 +1,163 @@
+"""What the Snakefile does: reading the patients, running a stage, and the cohort's table."""
+import csv
+import re
+import subprocess
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+
+class Need(NamedTuple):
+    threads: int
+    mem_mb: int
+    minutes: int
+
+
+class Patient(NamedTuple):
+    name: str
+    ct: str
+    recording: str
+    settings: list[str]  # each KEY.PATH=VALUE
+
+
+# For a scan of 512 x 512 x 600 and a recording of 30 minutes.
+STAGES = {
+    "load": Need(2, 2500, 15),
+    "segment": Need(2, 3000, 15),
+    "treegrow": Need(1, 2500, 15),
+    "pleural": Need(1, 1500, 15),
+    "calibrate": Need(2, 1000, 30),
+    "simulate": Need(2, 1000, 120),
+    "report": Need(1, 3000, 15),
+}
+LAST_STAGE = list(STAGES)[-1]
+
+# A column, its stage, and its place among that stage's figures. "*" is the first run.
+FIGURES = [
+    ("lung_volume_ml", "segment", "lung_volume_ml"),
+    ("gas_volume_ml", "segment", "gas_volume_ml"),
+    ("tissue_mass_g", "segment", "tissue_mass_g"),
+    ("non_aerated_share", "segment", "non_aerated_share"),
+    ("units", "treegrow", "units"),
+    ("dead_space_ml", "treegrow", "dead_space_ml"),
+    ("chest_wall_elastance_mbar_l", "pleural", "chest_wall_elastance_mbar_l"),
+    ("open_fraction", "calibrate", "open_fraction"),
+    ("seen_tidal_volume_error", "simulate", "runs.*.seen.tidal_volume_error_median"),
+    ("unseen_tidal_volume_error", "simulate", "runs.*.unseen.tidal_volume_error_median"),
+    ("tidal_volume_ml", "simulate", "runs.*.last_breath.tidal_volume_ml"),
+    ("compliance_ml_mbar", "simulate", "runs.*.last_breath.compliance_ml_mbar"),
+    ("mechanical_power_j_min", "simulate", "runs.*.last_breath.mechanical_power_j_min"),
+    ("tidal_recruitment", "simulate", "runs.*.last_breath.tidal_recruitment"),
+    ("strain_p95", "simulate", "runs.*.last_breath.strain_p95"),
+]
+
+
+def find_program(workflow_folder: str) -> str:
+    """The lungtwin that was installed with this workflow, or else the one on the PATH."""
+    beside = Path(workflow_folder, "..", "..", "..", "bin", "lungtwin").resolve()
+    return str(beside) if beside.is_file() else "lungtwin"
+
+
+def read_patients(table: str) -> dict[str, Patient]:
+    """Paths are relative to the table. Any other column is a setting, such as treegrow.units."""
+    lines = Path(table).read_text(encoding="utf-8-sig").splitlines()
+    delimiter = max(",;\t", key="".join(lines[:1]).count)
+    patients: dict[str, Patient] = {}
+    for line, cells in enumerate(csv.DictReader(lines, delimiter=delimiter), start=2):
+        row = {key.strip(): value.strip() for key, value in cells.items() if key and value}
+        if not any(row.values()):
+            continue
+        name = row.pop("patient", "")
+        if not re.fullmatch(r"\w[\w .-]*", name) or name in patients or not row.get("ct"):
+            raise ValueError(
+                f"{table}:{line}: each row needs a 'ct', and a 'patient' that is unique and made of"
+                " letters, digits, spaces, '.', '_' and '-'."
+            )
+        ct, recording = (
+            str((Path(table).parent / path).absolute()) if path else ""
+            for path in (row.pop("ct"), row.pop("recording", ""))
+        )
+        settings = [f"{key}={value}" for key, value in row.items() if value]
+        patients[name] = Patient(name, ct, recording, settings)
+    return patients
+
+
+def existing_inputs(folder: str, patient: Patient) -> list[str]:
+    """What makes a patient run again when it changes. A missing file is lungtwin's to report."""
+    paths = [patient.ct, patient.recording, str(Path(folder, patient.name, "case.yaml"))]
+    return [path for path in paths if path and Path(path).exists()]
+
+
+def step_file(folder: str, patient: Patient, step: str) -> Path:
+    """Empty after a success, and otherwise the error."""
+    return Path(folder, patient.name, "steps", step)
+
+
+def run_step(command: list[str], folder: str, patient: Patient, step: str) -> None:
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    step_file(folder, patient, f"{step}.log").write_text(result.stderr)
+    errors = re.findall(r"error: (.*)", result.stderr) or [f"exit status {result.returncode}"]
+    step_file(folder, patient, step).write_text(f"{step}: {errors[0]}" if result.returncode else "")
+
+
+def init(program: str, folder: str, patient: Patient) -> None:
+    """A case file that is there already is the user's, and stays."""
+    home = Path(folder, patient.name)
+    if (home / "case.yaml").exists():
+        step_file(folder, patient, "init").write_text("")
+    else:
+        run_step([program, "init", str(home), "--ct", patient.ct], folder, patient, "init")
+
+
+def run_stage(program: str, folder: str, patient: Patient, stage: str, threads: int) -> None:
+    steps = ["init", *STAGES]
+    failure = step_file(folder, patient, steps[steps.index(stage) - 1]).read_text()
+    if failure:
+        step_file(folder, patient, stage).write_text(failure)
+        return
+    files = {"ct": patient.ct, "recording": patient.recording}
+    settings = ["{}='{}'".format(key, path.replace("'", "''")) for key, path in files.items() if path]
+    command = [program, "run", str(Path(folder, patient.name)), "--from", stage, "--to", stage]
+    command += [f"--threads={threads}", *(f"--set={item}" for item in settings + patient.settings)]
+    run_step(command, folder, patient, stage)
+
+
+def look_up(tree: Any, path: str) -> Any:
+    for key in path.split("."):
+        if not isinstance(tree, dict):
+            return None
+        tree = next(iter(tree.values()), None) if key == "*" else tree.get(key)
+    return tree
+
+
+def as_cell(value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula is marked as text."""
+    return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]", value) else value
+
+
+def summarise(folder: str, patient: Patient) -> list[Any]:
+    """Only the stages that succeeded this time count, so no figure is left from an earlier run."""
+    records = {}
+    status = "done"
+    for step in ["init", *STAGES]:
+        marker = step_file(folder, patient, step)
+        failure = marker.read_text() if marker.exists() else f"{step}: did not finish"
+        if failure:
+            status = f"failed in {failure}"
+            break
+        record = Path(folder, patient.name, "out", step, "stage.yaml")
+        if record.exists():
+            records[step] = yaml.safe_load(record.read_text(encoding="utf-8"))
+    figures = [look_up(records, f"{stage}.figures.{path}") for _, stage, path in FIGURES]
+    warnings = dict.fromkeys(text for record in records.values() for text in record["warnings"])
+    return [patient.name, status, *figures, " | ".join(warnings)]
+
+
+def write_summary(folder: str, patients: dict[str, Patient], path: str) -> None:
+    draft = Path(f"{path}.partial")
+    with draft.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(["patient", "status", *(name for name, _, _ in FIGURES), "warnings"])
+        writer.writerows(map(as_cell, summarise(folder, patient)) for patient in patients.values())
+    draft.replace(path)

@@ -1,0 +1,8 @@
+# A Snakemake profile for Slurm. Add your --partition or --account to sbatch.
+cluster: >-
+  sbatch --parsable --job-name=lungtwin-{rule} --cpus-per-task={threads} --mem={resources.mem_mb}M
+  --time={resources.runtime} --output=.snakemake/log/slurm-%j.out
+cluster-cancel: scancel
+jobs: 50
+latency-wait: 60
+keep-going: true
