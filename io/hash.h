@@ -5,7 +5,7 @@
 #include "common/arena.h"
 
 /* The SHA-256 of a file, in hexadecimal. That of a folder covers the content of its files in the
- * order of their names, but not the names. */
+ * order of their names, but not the names. That of a detached image header covers its data. */
 lt_status lt_hash_path(lt_arena *arena, const char *path, const char **hash);
 
 #endif

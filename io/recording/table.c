@@ -5,10 +5,11 @@
 #include "io/recording/cells.h"
 #include "io/recording/samples.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-enum { MAX_HEADER_ROWS = 16 };
+enum { MAX_HEADER_ROWS = 16, LOOK_AHEAD_BYTES = 200000 };
 
 static const char *const channel_keys[] = {"time", "paw", "flow", "pes"};
 static const char *const channel_names[] = {"time", "airway pressure", "flow",
@@ -30,6 +31,8 @@ typedef struct {
     double factor[LT_CHANNELS];
     double clock_zero_s, last_time_s;
     int rows, unreadable_rows;
+    char delimiter;
+    const char *unread; /* the text below the current row */
 } table;
 
 static bool is_value(const char *cell) {
@@ -105,14 +108,26 @@ static int find_titles(const table *t, int *named) {
     return best;
 }
 
-/* LabChart may leave a unit blank that a copy of the channel states in its range. */
-static double twin_factor(const table *t, lt_channel channel, int shift, const lt_row *data) {
+/* LabChart may leave a unit blank that a copy of the channel states in its range. Zeros tell
+ * nothing, so the first row with another value decides. */
+static double twin_factor(const table *t, lt_channel channel, int shift, const lt_row *first) {
+    LT_SCRATCH(scratch);
     const lt_row *ranges = keyed_row(t, "Range=");
-    const double value = lt_cell_number(lt_row_cell(data, t->column[channel] - shift));
+    char *ahead = lt_arena_alloc(scratch, LOOK_AHEAD_BYTES, 1);
+    if (ahead && ranges && t->unread) {
+        snprintf(ahead, LOOK_AHEAD_BYTES, "%.*s", LOOK_AHEAD_BYTES - 1, t->unread);
+    }
+    lt_row data = *first;
+    double value = 0;
+    for (char *line = NULL;
+         (value = lt_cell_number(lt_row_cell(&data, t->column[channel] - shift))) == 0 &&
+         (line = lt_next_line(&ahead));) {
+        lt_row_split(line, t->delimiter, &data);
+    }
     for (int i = 1; ranges && value != 0 && i < ranges->count; i++) {
         const double factor =
             lt_channel_factor(channel, lt_channel_unit_in(channel, ranges->cell[i]));
-        if (factor > 0 && fabs(lt_cell_number(lt_row_cell(data, i - shift)) / value - 1) < 1e-4) {
+        if (factor > 0 && fabs(lt_cell_number(lt_row_cell(&data, i - shift)) / value - 1) < 1e-4) {
             return factor;
         }
     }
@@ -262,11 +277,12 @@ static bool has_titles(const table *t) {
 
 /* A row of a preamble may hold numbers too, but never twenty of them in a row. */
 static lt_status read_rows(lt_arena *arena, char *text, table *t, lt_samples *samples) {
-    const char delimiter = lt_find_delimiter(text);
+    t->delimiter = lt_find_delimiter(text);
     lt_row row;
     int untitled = 0;
     for (char *line = NULL; (line = lt_next_line(&text));) {
-        lt_row_split(line, delimiter, &row);
+        lt_row_split(line, t->delimiter, &row);
+        t->unread = text;
         const bool continues =
             t->mapped && is_value(lt_row_cell(&row, lt_max(t->column[LT_TIME], 0)));
         if (is_keyed(&row) || (!continues && count_values(&row) < 2)) {

@@ -26,6 +26,7 @@ enum {
     SIGNED,
     SLOPE,
     INTERCEPT,
+    SOP_CLASS,
     TAGS
 };
 
@@ -36,10 +37,13 @@ static const uint32_t tags[TAGS] = {
     [POSITION] = 0x00185100, [ORIGIN] = 0x00200032,     [ORIENTATION] = 0x00200037,
     [SPACING] = 0x00280030,  [ROWS] = 0x00280010,       [COLUMNS] = 0x00280011,
     [FRAMES] = 0x00280008,   [PADDING] = 0x00280120,    [SIGNED] = 0x00280103,
-    [SLOPE] = 0x00281053,    [INTERCEPT] = 0x00281052,
+    [SLOPE] = 0x00281053,    [INTERCEPT] = 0x00281052,  [SOP_CLASS] = 0x00080016,
 };
 
-enum { MIN_SLICES = 8 };
+enum { MIN_SLICES = 8, MAX_FRAMES = 100000 };
+static const char ct_image_class[] = "1.2.840.10008.5.1.4.1.1.2";
+static const char enhanced_ct_classes[] =
+    "1.2.840.10008.5.1.4.1.1.2.1, 1.2.840.10008.5.1.4.1.1.2.2";
 
 typedef LT_LIST(lt_series) series_list;
 
@@ -95,17 +99,20 @@ static bool describe(const lt_dicom_attribute *header, lt_series *series, lt_sli
         .kernel = header[KERNEL].text,
         .position = parse_position(header[POSITION].text),
         .size = {(int)number_or(header[COLUMNS].text, 0), (int)number_or(header[ROWS].text, 0)},
-        .frames = (int)number_or(header[FRAMES].text, 1),
+
     };
     slice->padding_hu = padding_hu(header);
+    slice->slope = number_or(header[SLOPE].text, 1);
+    slice->intercept = number_or(header[INTERCEPT].text, 0);
+    slice->frames = (int)number_or(header[FRAMES].text, 1);
     slice->acquisition = (int)number_or(header[ACQUISITION].text, 0);
     double origin[3];
     double axes[6];
     double spacing[2];
-    if (series->frames > 1 || !parse_numbers(header[ORIGIN].text, origin, 3) ||
+    if (!parse_numbers(header[ORIGIN].text, origin, 3) ||
         !parse_numbers(header[ORIENTATION].text, axes, 6) ||
         !parse_numbers(header[SPACING].text, spacing, 2)) {
-        return series->frames > 1 && series->size[0] > 0;
+        return false;
     }
     series->step[0] = lt_vec_scale(lt_vec_unit(lt_vec_of(axes[0], axes[1], axes[2])), spacing[1]);
     series->step[1] = lt_vec_scale(lt_vec_unit(lt_vec_of(axes[3], axes[4], axes[5])), spacing[0]);
@@ -119,17 +126,16 @@ static lt_vec normal_of(const lt_series *series) {
 
 /* A scout or a reformat may share its UID with the scan, so the geometry must agree as well. */
 static bool same_series(const lt_series *a, const lt_series *b) {
-    return a->frames <= 1 && b->frames <= 1 && lt_text_equal(a->uid, b->uid) &&
-           lt_text_equal(a->number, b->number) && a->size[0] == b->size[0] &&
-           a->size[1] == b->size[1] && lt_vec_distance(a->step[0], b->step[0]) < 1e-3 &&
+    return lt_text_equal(a->uid, b->uid) && lt_text_equal(a->number, b->number) &&
+           a->size[0] == b->size[0] && a->size[1] == b->size[1] &&
+           lt_vec_distance(a->step[0], b->step[0]) < 1e-3 &&
            lt_vec_distance(a->step[1], b->step[1]) < 1e-3;
 }
 
-static lt_status add_file(lt_arena *arena, const char *path, series_list *list) {
-    lt_dicom_attribute header[TAGS];
+static lt_status add_image(lt_arena *arena, const lt_dicom_attribute *header, lt_slice slice,
+                           series_list *list) {
     lt_series own;
-    lt_slice slice = {.path = path};
-    if (!read_header(arena, path, header) || !describe(header, &own, &slice)) {
+    if (!describe(header, &own, &slice)) {
         return LT_OK;
     }
     int index = 0;
@@ -139,9 +145,52 @@ static lt_status add_file(lt_arena *arena, const char *path, series_list *list) 
     if (index == list->count) {
         LT_PUSH(arena, *list, own);
     }
+
     slice.depth_mm = lt_vec_dot(slice.origin, normal_of(&list->items[index]));
     LT_PUSH(arena, list->items[index].slices, slice);
     return LT_OK;
+}
+
+static lt_status add_frames(lt_arena *arena, const char *path, const lt_dicom_attribute *header,
+                            int frames, series_list *list) {
+    lt_dicom_attribute *own = NULL;
+    LT_REQUIRE(frames <= MAX_FRAMES, "%s: has more than %d frames. Export one chest CT.", path,
+               MAX_FRAMES);
+    LT_ALLOC(arena, own, frames * TAGS);
+    for (int i = 0; i < frames * TAGS; i++) {
+        own[i] = header[i % TAGS];
+    }
+    LT_TRY(lt_dicom_read_frame_headers(arena, path, frames, own, TAGS));
+    for (int frame = 0; frame < frames; frame++, own += TAGS) {
+        LT_TRY(add_image(arena, own, (lt_slice){.path = path, .frame = frame}, list));
+    }
+    return LT_OK;
+}
+
+static bool has_preamble(const char *path) {
+    LT_SCRATCH(scratch);
+    FILE *stream = NULL;
+    char start[132];
+    return lt_input_open(scratch, path, &stream) == LT_OK &&
+           fread(start, sizeof start, 1, stream) == 1 && memcmp(start + 128, "DICM", 4) == 0;
+}
+
+static lt_status add_file(lt_arena *arena, const char *path, series_list *list) {
+    lt_dicom_attribute header[TAGS];
+    if (lt_text_equal(lt_path_name(path), "DICOMDIR")) {
+        return LT_OK;
+    }
+    const bool read = read_header(arena, path, header);
+    LT_REQUIRE(read ? *header[ROWS].text || !lt_text_equal(header[SOP_CLASS].text, ct_image_class)
+                    : !has_preamble(path),
+               "%s: is a DICOM file that is damaged or cut short. Copy it again, or take it out of "
+               "the folder.",
+               path);
+    const int frames = (int)number_or(header[FRAMES].text, 1);
+    if (frames > 1 && lt_text_choice(enhanced_ct_classes, header[SOP_CLASS].text) >= 0) {
+        return add_frames(arena, path, header, frames, list);
+    }
+    return frames > 1 ? LT_OK : add_image(arena, header, (lt_slice){.path = path}, list);
 }
 
 static int compare_slices(const void *first, const void *second) {
@@ -149,10 +198,6 @@ static int compare_slices(const void *first, const void *second) {
     const lt_slice *b = second;
     return a->depth_mm != b->depth_mm ? (a->depth_mm < b->depth_mm ? -1 : 1)
                                       : strcmp(a->path, b->path);
-}
-
-static int image_count(const lt_series *series) {
-    return lt_max(series->frames, series->slices.count);
 }
 
 /* Sharp kernels overshoot at edges and add noise, which biases the gas of a voxel. Vendors name
@@ -170,24 +215,22 @@ static bool is_sharp(const char *kernel) {
 /* In order of weight: axial, long enough for a chest, thin enough for fissures, a soft kernel,
  * original, and then the most slices. Negative for what cannot serve. */
 static double merit(const lt_series *series) {
-    const int count = image_count(series);
+    const int count = series->slices.count;
     if (!lt_text_equal(series->modality, "CT") || strstr(series->image_type, "LOCALIZER") ||
         count < MIN_SLICES) {
         return -1;
     }
-    const bool framed = series->frames > 1;
     const double length_mm =
-        framed ? count
-               : series->slices.items[count - 1].depth_mm - series->slices.items[0].depth_mm;
-    const bool axial = framed || fabs(normal_of(series).z) > 0.8;
-    return 16 * axial + 8 * (framed || length_mm >= 150) + 4 * (length_mm <= 3.01 * (count - 1)) +
+        series->slices.items[count - 1].depth_mm - series->slices.items[0].depth_mm;
+    const bool axial = fabs(normal_of(series).z) > 0.8;
+    return 16 * axial + 8 * (length_mm >= 150) + 4 * (length_mm <= 3.01 * (count - 1)) +
            2 * !is_sharp(series->kernel) + !strstr(series->image_type, "DERIVED") + count * 1e-6;
 }
 
 static const char *title(lt_arena *arena, const lt_series *series) {
     return lt_format(arena, "series %.0f (%.8s, %d image%s%s)", number_or(series->number, 0),
-                     *series->modality ? series->modality : "no modality", image_count(series),
-                     image_count(series) == 1 ? "" : "s",
+                     *series->modality ? series->modality : "no modality", series->slices.count,
+                     series->slices.count == 1 ? "" : "s",
                      strstr(series->image_type, "LOCALIZER") ? ", scout" : "");
 }
 

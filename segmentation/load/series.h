@@ -9,13 +9,15 @@ typedef struct {
     lt_vec origin;
     double depth_mm;   /* along the normal of the slices */
     double padding_hu; /* NaN if the file names no padding value */
+    double slope, intercept;
     int acquisition;
+    int frame, frames; /* its place in an enhanced image, and that image's length */
 } lt_slice;
 
 typedef struct {
     const char *uid, *number, *modality, *image_type, *kernel;
     int position; /* lt_position, or -1 */
-    int size[2], frames;
+    int size[2];
     lt_vec step[2];
     LT_LIST(lt_slice) slices; /* by depth */
 } lt_series;

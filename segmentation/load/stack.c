@@ -2,6 +2,7 @@
 
 #include "common/log.h"
 #include "common/statistics.h"
+#include "io/dicom.h"
 #include "io/itk.h"
 
 /* Of two slices in one place, that of the earlier acquisition stays, so that phases do not mix. */
@@ -66,6 +67,7 @@ static lt_status read_slice(const lt_series *series, int index, float *values) {
     LT_SCRATCH(scratch);
     const lt_slice *slice = &series->slices.items[index];
     lt_volume image;
+    LT_TRY(lt_dicom_check_whole(slice->path));
     LT_TRY(lt_itk_read_volume(scratch, slice->path, &image));
     LT_REQUIRE(image.size[0] == series->size[0] && image.size[1] == series->size[1],
                "%s: its pixels are not of the size in its header. Export the series again.",
@@ -78,7 +80,46 @@ static lt_status read_slice(const lt_series *series, int index, float *values) {
     return LT_OK;
 }
 
+/* Each enhanced image is decoded once, for all the slices that come from it. */
+static lt_status read_frames(const lt_series *series, size_t area, float *values) {
+    LT_SCRATCH(scratch);
+    const lt_slice *slices = series->slices.items;
+    bool *done = NULL;
+    LT_ALLOC(scratch, done, series->slices.count);
+    for (int first = 0; first < series->slices.count; first++) {
+        if (done[first]) {
+            continue;
+        }
+        LT_SCRATCH(file);
+        const char *path = slices[first].path;
+        const size_t count = area * (size_t)lt_max(slices[first].frames, 1);
+        float *stored = NULL;
+        LT_REQUIRE(count <= LT_MAX_VOXELS, "%s: has more than %d voxels. Export one chest CT.",
+                   path, LT_MAX_VOXELS);
+        LT_TRY(lt_dicom_check_whole(path));
+        LT_ALLOC(file, stored, count);
+        LT_TRY(lt_dicom_read_frames(path, count, stored));
+        for (int k = first; k < series->slices.count; k++) {
+            if (slices[k].path == path) {
+                float *own = values + area * (size_t)k;
+                for (size_t i = 0; i < area; i++) {
+                    own[i] = (float)(slices[k].slope * stored[area * (size_t)slices[k].frame + i] +
+                                     slices[k].intercept);
+                }
+                clear_padding(&slices[k], own, area);
+                done[k] = true;
+            }
+        }
+    }
+    return LT_OK;
+}
+
 static lt_status read_slices(const lt_series *series, size_t area, float *values) {
+    for (int i = 0; i < series->slices.count; i++) {
+        if (series->slices.items[i].frames > 1) {
+            return read_frames(series, area, values);
+        }
+    }
     /* The first is read alone, since the libraries set themselves up on first use. */
     LT_TRY(read_slice(series, 0, values));
     int damaged = series->slices.count;
@@ -133,12 +174,6 @@ static lt_status check_straight(const lt_series *series) {
 
 lt_status lt_stack_read(lt_arena *arena, const char *path, lt_series *series, lt_volume *volume) {
     LT_SCRATCH(scratch);
-    if (series->frames > 1) {
-        LT_TRY(lt_itk_read_volume(arena, series->slices.items[0].path, volume));
-        clear_padding(series->slices.items, volume->values,
-                      (size_t)volume->size[0] * (size_t)volume->size[1] * (size_t)volume->size[2]);
-        return LT_OK;
-    }
     drop_duplicates(series);
     int count = 0;
     bool even = false;

@@ -100,6 +100,15 @@ static lt_status make_outline(lt_arena *arena, const lt_cavity *cavity, const ui
     return lt_labels_flood(grid, NULL, near, o->side);
 }
 
+/* The coarse grid may end short of the scan's last slice. */
+static lt_vec within(const lt_grid *grid, lt_vec point) {
+    const lt_vec first = lt_grid_point(grid, 0, 0, 0);
+    const lt_vec last =
+        lt_grid_point(grid, grid->size[0] - 1, grid->size[1] - 1, grid->size[2] - 1);
+    return lt_vec_of(lt_clamp(point.x, first.x, last.x), lt_clamp(point.y, first.y, last.y),
+                     lt_clamp(point.z, first.z, last.z));
+}
+
 static void refine(const lt_ct *ct, const lt_grid *coarse, const outline *o, uint8_t *sides) {
     const lt_grid *grid = &ct->grid;
 #pragma omp parallel for schedule(dynamic)
@@ -107,7 +116,7 @@ static void refine(const lt_ct *ct, const lt_grid *coarse, const outline *o, uin
         for (int y = 0; y < grid->size[1]; y++) {
             for (int x = 0, i = lt_grid_index(grid, 0, y, z); x < grid->size[0]; x++, i++) {
                 const lt_vec point = lt_grid_point(grid, x, y, z);
-                const int side = lt_mask_at(coarse, o->side, point);
+                const int side = lt_mask_at(coarse, o->side, within(coarse, point));
                 if ((side == LT_RIGHT_GAS || side == LT_LEFT_GAS) &&
                     (lt_map_at(coarse, o->solid, point) > 0.5 ||
                      (ct->hu[i] < pleura_hu && lt_map_at(coarse, o->lung, point) > 0.1))) {

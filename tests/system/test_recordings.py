@@ -98,7 +98,7 @@ def test_settings_name_what_the_file_does_not(case):
 
 def test_gaps(case):
     lines = plain().splitlines(keepends=True)
-    lines[130], lines[131], lines[540] = "2.58,***,***,***\n", "2.60,,,\n", ""
+    lines[130], lines[131], lines[540:543] = "2.58,***,***,***\n", "2.60,,,\n", []
     expect(read(case, "".join(lines[:1100] + lines[1300:])))
     assert all(part in warnings(case, "pleural") for part in ("empty cells", "rows are missing", "into 2 parts"))
 
