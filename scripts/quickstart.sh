@@ -1,0 +1,17 @@
+#!/bin/bash
+# Installs the packages, builds lungtwin, and runs the synthetic sample patient.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/install-packages.sh build
+cmake -S . -B build -G Ninja
+cmake --build build
+[[ -d sample-data/generated ]] || build/bin/lungtwin-sample sample-data
+build/bin/lungtwin run sample-data
+
+cat <<END
+
+The programs are in build/bin. To see the sample patient:
+  in a browser   sample-data/out/report/index.html
+  in ParaView    sample-data/out/simulate/bedside/lung.pvd
+END

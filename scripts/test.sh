@@ -1,0 +1,15 @@
+#!/bin/bash
+# Installs the packages, builds with warnings as errors, and runs the tests.
+# Usage: scripts/test.sh [--sanitize] [CTEST OPTION]...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+folder=build sanitize=OFF
+if [[ ${1:-} == --sanitize ]]; then
+    folder=build-sanitize sanitize=ON
+    shift
+fi
+scripts/install-packages.sh build test
+cmake -S . -B $folder -G Ninja -DLUNGTWIN_WERROR=ON -DLUNGTWIN_SANITIZE=$sanitize
+cmake --build $folder
+ctest --test-dir $folder --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"

@@ -1,0 +1,97 @@
+"""A ParaView scene of the run in this folder.
+
+Open it with `paraview --script=scene.py`, or with File > Load State. It finds its files from its
+own place, so the output folder may be moved.
+"""
+import inspect
+import os
+from typing import Any
+
+from paraview import simple
+
+HERE = os.path.dirname(os.path.abspath(globals().get("__file__", inspect.stack()[0].filename)))
+
+
+def colour(display: Any, view: Any, array: str, title: str, limits: tuple[float, float]) -> None:
+    """Colours by a point array, on a fixed scale that the colour-blind can read."""
+    simple.ColorBy(display, ("POINTS", array))
+    table = simple.GetColorTransferFunction(array)
+    table.ApplyPreset("Viridis (matplotlib)", True)
+    table.AutomaticRescaleRangeMode = "Never"
+    table.RescaleTransferFunction(*limits)
+    display.SetScalarBarVisibility(view, True)
+    bar = simple.GetScalarBar(table, view)
+    bar.Title, bar.ComponentTitle = title, ""
+    bar.RangeLabelFormat = bar.LabelFormat = "%.2f"
+
+
+def show_scan(view: Any, bounds: tuple[float, ...]) -> None:
+    """An axial slice at the lung's base and a coronal one at its back, out of the way."""
+    scan = simple.XMLImageDataReader(
+        registrationName="CT", FileName=[os.path.join(HERE, "..", "..", "load", "ct.vti")]
+    )
+    for name, axis, share in (("Axial slice", 2, 0.2), ("Coronal slice", 1, 0.85)):
+        cut = simple.Slice(registrationName=name, Input=scan, Triangulatetheslice=0)
+        cut.SliceType.Normal = [float(k == axis) for k in range(3)]
+        cut.SliceType.Origin = [
+            bounds[2 * k] + share * (bounds[2 * k + 1] - bounds[2 * k]) for k in range(3)
+        ]
+        display = simple.Show(cut, view)
+        display.Ambient, display.Diffuse = 1, 0
+        simple.ColorBy(display, ("POINTS", "hu"))
+    grey = simple.GetColorTransferFunction("hu")
+    grey.AutomaticRescaleRangeMode = "Never"
+    grey.RGBPoints = [-1000, 0, 0, 0, 400, 0.8, 0.8, 0.8]
+
+
+def show_airways(view: Any) -> None:
+    airways = simple.PVDReader(registrationName="Airways", FileName=os.path.join(HERE, "airways.pvd"))
+    tubes = simple.Tube(registrationName="Airway tubes", Input=airways, NumberofSides=8)
+    tubes.Scalars = ["POINTS", "radius_mm"]
+    tubes.VaryRadius = "By Absolute Scalar"
+    display = simple.Show(tubes, view)
+    display.ColorArrayName = ["POINTS", ""]
+    display.DiffuseColor = [0.95, 0.85, 0.8]
+
+
+def show_units(view: Any, source: Any) -> Any:
+    display = simple.Show(source, view)
+    display.Representation = "Points"
+    display.RenderPointsAsSpheres = 1
+    display.PointSize = 4
+    return display
+
+
+def build() -> None:
+    view = simple.GetActiveViewOrCreate("RenderView")
+    summary = simple.XMLPolyDataReader(
+        registrationName="Units: tidal recruitment", FileName=[os.path.join(HERE, "summary.vtp")]
+    )
+    summary.UpdatePipeline()
+    bounds = summary.GetDataInformation().GetBounds()
+    most = max(summary.PointData["tidal_recruitment"].GetRange()[1], 0.01)
+    colour(show_units(view, summary), view, "tidal_recruitment", "Tidal recruitment", (0, most))
+    simple.Hide(summary, view)
+
+    if os.path.exists(os.path.join(HERE, "..", "..", "load", "ct.vti")):
+        show_scan(view, bounds)
+    show_airways(view)
+    units = simple.PVDReader(registrationName="Units", FileName=os.path.join(HERE, "units.pvd"))
+    peak = summary.PointData["peak_strain"].GetRange()[1]
+    colour(show_units(view, units), view, "strain", "Strain (1 is stress-free)", (0.5, peak))
+    simple.HideUnusedScalarBars(view)
+    simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
+    simple.Show(simple.AnnotateTimeFilter(Input=units, Format="{time:.2f} s"), view)
+
+    # From the front and a little above, with the patient's right on the left.
+    centre = [(bounds[2 * k] + bounds[2 * k + 1]) / 2 for k in range(3)]
+    simple.Render(view)
+    view.CameraFocalPoint = centre
+    view.CameraPosition = [centre[0] - 180, centre[1] - 680, centre[2] + 230]
+    view.CameraViewUp = [0, 0, 1]
+    view.CenterOfRotation = centre
+    simple.SetActiveSource(units)
+    simple.Render(view)
+
+
+build()

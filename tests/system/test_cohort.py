@@ -1,0 +1,29 @@
+"""The installed Snakemake workflow."""
+import subprocess
+
+from pytest import approx
+
+from support import BUILD, figures, read_csv
+
+
+def test_a_failure_stops_no_one_else_and_is_mended_by_a_rerun(sample, tmp_path):
+    subprocess.run(["cmake", "--install", BUILD, "--prefix", tmp_path / "prefix"], check=True, capture_output=True)
+
+    def cohort(second_scan):
+        scan = sample / "generated/dicom"
+        (tmp_path / "patients.csv").write_text(f"patient;ct;treegrow.units\nfirst one;{scan};200\nsecond;{second_scan or scan};100\n")
+        result = subprocess.run(["snakemake", "--cores=2", "-s", "prefix/share/lungtwin/workflow/Snakefile"], cwd=tmp_path, capture_output=True, text=True)
+        assert result.returncode == 0, result.stderr
+        return read_csv(tmp_path / "cohort/cohort.csv")
+
+    (tmp_path / "broken.nii").write_text("no scan")
+    table = cohort("broken.nii")
+    assert table["status"][0] == "done" and "failed in load" in table["status"][1] and "broken.nii" in table["status"][1]
+    assert float(table["gas_volume_ml"][0]) == approx(figures(sample, "segment")["gas_volume_ml"]) and table["gas_volume_ml"][1] == ""
+    assert "recording" in table["warnings"][0]
+
+    finished = (tmp_path / "cohort/first one/out/simulate/stage.yaml").stat().st_mtime_ns
+    table = cohort(None)
+    assert table["status"].tolist() == ["done", "done"] and table["units"].tolist() == [200, 100]
+    assert all(cell != "" for title, cells in table.items() if "error" not in title for cell in cells)
+    assert (tmp_path / "cohort/first one/out/simulate/stage.yaml").stat().st_mtime_ns == finished

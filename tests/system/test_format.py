@@ -1,0 +1,35 @@
+"""An output folder of each released format opens in this release."""
+import shutil
+
+import pytest
+from pytest import approx
+
+from support import SOURCE, figures, read_csv, run, simulate
+
+
+@pytest.fixture(params=sorted((SOURCE / "tests/formats").iterdir()), ids=lambda path: path.name)
+def old(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "case")
+
+
+def test_the_report_and_status_read_all_of_it(old):
+    assert "treegrow   " in run("lungtwin", "status", old)
+    run("report", old)
+    page = (old / "out/report/index.html").read_text()
+    assert all(f'"{key}":' in page for key in ("scan", "tree", "pleural", "calibration", "signals", "titration"))
+
+
+def test_its_model_and_saved_state_give_the_old_breaths(old):
+    before = read_csv(old / "out/simulate/first/breaths.csv")["tidal_volume_ml"]
+    state = shutil.copy(next((old / "out/simulate/first").glob("kept*")), old)
+    assert simulate(old, {"pressure_control": {"breaths": 2}})[1]["tidal_volume_ml"] == approx(before, rel=0.005)
+    continued = simulate(old, {"load_state": {"file": state}}, {"pressure_control": {"breaths": 1}})[1]
+    assert continued["tidal_volume_ml"] == approx(before[1:], rel=0.005)
+
+
+@pytest.mark.parametrize("stage, figure", [
+    ("segment", "gas_volume_ml"), ("treegrow", "gas_volume_ml"), ("pleural", "superimposed_max_mbar"), ("calibrate", "model_gas_ml")])
+def test_each_stage_runs_on_the_old_files_before_it(old, stage, figure):
+    before = figures(old, stage)[figure]
+    run(stage, old, segment__mask=shutil.copy(old / "out/segment/labels.nii.gz", old), calibrate__method="none")
+    assert figures(old, stage)[figure] == approx(before, rel=0.02)

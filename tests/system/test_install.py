@@ -1,0 +1,51 @@
+"""Installed programs run away from the checkout."""
+import os
+import subprocess
+
+import pytest
+
+from support import BUILD, SANITIZED, SOURCE, figures
+
+
+def shell(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def run_sample(programs, folder):
+    folder.mkdir()
+    environment = {**os.environ, "PATH": f"{programs}:/usr/bin:/bin"}
+    shell("lungtwin-sample", ".", "--set=voxel_mm=3", cwd=folder, env=environment)
+    shell("lungtwin", "run", ".", "--set=treegrow.units=300", "--set=calibrate.method=none", cwd=folder, env=environment)
+    assert figures(folder, "simulate")["runs"]["higher-peep"]["breaths"] == 10
+    assert (folder / "out/report/index.html").exists()
+
+
+def test_any_prefix(tmp_path):
+    prefix = tmp_path / "a préfix"
+    shell("cmake", "--install", BUILD, "--prefix", prefix)
+    run_sample(prefix / "bin", tmp_path / "sample")
+    assert "titrate" in shell("man", "-M", prefix / "share/man", "lungtwin-segment")
+    script = 'source "$0"; COMP_WORDS=(lungtwin run x --from tr); COMP_CWORD=4; _lungtwin lungtwin tr --from; echo "${COMPREPLY[@]}"'
+    assert shell("bash", "-c", script, prefix / "share/bash-completion/completions/lungtwin") == "treegrow\n"
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitized build is not packaged")
+def test_the_package(tmp_path):
+    shell("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    (package,) = tmp_path.glob("*.deb")
+    needs = shell("dpkg-deb", "--field", package, "Depends")
+    assert all(name in needs for name in ("libinsighttoolkit5", "libvtk9", "libgsl", "libyaml")) and "-dev" not in needs
+    shell("dpkg", "-x", package, tmp_path / "root")
+    run_sample(tmp_path / "root/usr/bin", tmp_path / "sample")
+
+
+@pytest.mark.skipif(SANITIZED or not (SOURCE / ".git").exists(), reason="builds the last commit on its own")
+def test_a_clone(tmp_path):
+    shell("git", "clone", SOURCE.as_uri(), tmp_path / "clone")
+    shell("cmake", "-S", "clone", "-B", "build", "-GNinja", "-DBUILD_TESTING=OFF", "-DCMAKE_BUILD_TYPE=None", cwd=tmp_path)
+    shell("cmake", "--build", "build", cwd=tmp_path)
+    shell("cmake", "--install", "build", "--prefix", "prefix", cwd=tmp_path)
+    shell("rm", "-rf", "clone", "build", cwd=tmp_path)
+    run_sample(tmp_path / "prefix/bin", tmp_path / "sample")

@@ -1,0 +1,80 @@
+"""The report in a real browser."""
+import shutil
+
+import pytest
+from pytest import approx
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+from support import read_csv, run, simulate
+
+
+@pytest.fixture(scope="module")
+def browser():
+    options = webdriver.ChromeOptions()
+    for flag in ("headless", "no-sandbox", "disable-gpu", "disable-dev-shm-usage", "no-first-run", "disable-background-networking",
+                 "disable-component-update", "disable-sync"):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
+        yield driver
+
+
+def show(browser, case):
+    """Opens the page, which must neither complain nor reach for the network, and returns its text."""
+    browser.get((case / "out/report/index.html").as_uri())
+    assert browser.execute_script("return document.body.dataset.ready") == "true"
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+    requests = [entry["message"] for entry in browser.get_log("performance") if "Network.requestWillBeSent" in entry["message"]]
+    assert requests and not any('"url":"http' in request for request in requests)
+    return browser.execute_script("return document.body.innerText")
+
+
+def test_the_plots_hold_the_numbers_of_the_run(browser, sample):
+    text = show(browser, sample)
+    assert "not a medical device" in text and "NaN" not in text and "undefined" not in text
+    trace = "const t = document.getElementById(arguments[0]).data.find(t => t.meta === arguments[1]); return [[...t.x], [...t.y]]"
+    signals, breaths = (read_csv(sample / "out/simulate/normal" / name) for name in ("signals.csv", "breaths.csv"))
+    assert browser.execute_script(trace, "run0-tidal", "tidal_volume_ml")[1] == approx(breaths["tidal_volume_ml"], rel=1e-3)
+    times, volumes = browser.execute_script(trace, "run0-signals", "volume_ml")
+    assert len(times) > 500 and volumes == approx([signals["volume_ml"][round(100 * t)] for t in times], rel=1e-3)
+
+
+def test_the_slider_moves_through_the_slices(browser, sample):
+    show(browser, sample)
+    strain = "return JSON.stringify(document.getElementById('run0-peak_strain').data.map(t => t.z))"
+    before = browser.execute_script(strain)
+    browser.find_element("id", "run0-slider").send_keys(webdriver.Keys.ARROW_RIGHT)
+    assert browser.execute_script(strain) != before
+    browser.find_element("id", "run0-slider").send_keys(webdriver.Keys.ARROW_LEFT)
+    assert browser.execute_script(strain) == before
+
+
+def test_names_stay_text_and_a_fit_and_a_titration_show(browser, case):
+    name = "<img src=x onerror=\"document.title='run'\"><!--<script>&amp;"
+    shutil.copy(case / "generated/ventilator.csv", case / "<b>.csv")
+    settings = {"recording": "<b>.csv", "calibrate__windows_s": [[0, 28]], "titrate__peep_mbar": [6, 12], "titrate__longest_s": 10,
+                "simulate__runs": {name: [{"replay": {"to_s": 40}}]}}
+    for stage in ("pleural", "calibrate", "simulate", "titrate", "report"):
+        run(stage, case, **settings)
+    text = show(browser, case)
+    assert name in text and browser.title != "run"
+    assert "not clinical advice" in text and "NaN" not in text and "undefined" not in text
+
+
+@pytest.mark.parametrize("last", ["load", "segment", "treegrow", "pleural", "calibrate"])
+def test_after_an_earlier_stage(browser, case, last):
+    stages = ["load", "segment", "treegrow", "pleural", "calibrate", "simulate"]
+    for stage in stages[stages.index(last) + 1:]:
+        shutil.rmtree(case / "out" / stage)
+    run("report", case)
+    assert "Run: normal" not in show(browser, case)
+    assert browser.find_elements("id", "scan-slider")
+
+
+def test_a_long_run_keeps_its_extremes(browser, case):
+    signals, _ = simulate(case, {"pressure_control": {"duration_s": 1800}}, simulate__frames="none", simulate__time_step_s=0.02)
+    run("report", case)
+    show(browser, case)
+    peak = browser.execute_script("return document.getElementById('run0-signals').data.find(t => t.meta === 'volume_ml').y.reduce((a, b) => Math.max(a, b))")
+    assert peak == approx(signals["volume_ml"].max(), rel=1e-3)

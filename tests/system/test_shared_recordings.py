@@ -1,0 +1,43 @@
+"""Recordings that are not part of the project, on a real scan."""
+import pytest
+from pytest import approx
+
+from support import SHARED, figures, refusal, run, warnings, write_yaml
+
+if not (SHARED / "recordings").is_dir():
+    pytest.skip("../shared is absent", allow_module_level=True)
+
+
+@pytest.fixture(scope="module")
+def patient(tmp_path_factory):
+    case = tmp_path_factory.mktemp("patient")
+    write_yaml(case / "case.yaml", {"ct": str(SHARED / "ct/ricord1a-1012"), "treegrow": {"units": 5000}})
+    run("lungtwin", "run", case, "--to", "treegrow")
+    return case
+
+
+def replay(case, name, **settings):
+    for stage in ("pleural", "calibrate", "simulate"):
+        run(stage, case, recording=str(SHARED / "recordings" / name), simulate__frames="none", **settings)
+    return figures(case, "simulate")["runs"]["bedside"]
+
+
+def test_prediction_of_another_model(patient):
+    unseen = replay(patient, "synthetic-ards.csv", calibrate__windows_s=[[0, 116]])["unseen"]
+    assert unseen["tidal_volume_error_median"] <= 0.05 and unseen["tidal_volume_error_p90"] <= 0.1
+    assert unseen["ppl_swing_error_median_mbar"] <= 0.5
+    assert figures(patient, "pleural")["chest_wall_elastance_mbar_l"] == approx(5.5, rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["pb840-ards.txt", "pb840-hold.txt", "servo-u-spanish.txt", "labchart.txt"])
+def test_passive_recordings(patient, name):
+    assert replay(patient, name)["seen"]["tidal_volume_error_median"] <= 0.05
+
+
+def test_pressure_support_is_a_warning(patient):
+    run("pleural", patient, recording=str(SHARED / "recordings/servo-u-french.txt"))
+    assert figures(patient, "pleural")["recording"]["patient_active"] and "passive" in warnings(patient, "pleural")
+
+
+def test_a_table_of_breaths_is_refused(patient):
+    assert "not a waveform" in refusal("pleural", patient, recording=str(SHARED / "recordings/servo-u-per-breath-table.txt"))
