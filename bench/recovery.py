@@ -35,7 +35,7 @@ def record(case: Path, truth: dict[str, float], random: Any) -> None:
     run("lungtwin-calibrate", case, "--threads=1", calibrate__method="none", calibrate__fixed=truth)
     run("lungtwin-simulate", case, "--threads=1", simulate__frames="none",
         simulate__runs={"truth": [{"replay": {"to_s": 100}}]})
-    signals = numpy.genfromtxt(case / "out/simulate/truth/signals.csv", delimiter=",", names=True)[::2]
+    signals: Any = numpy.genfromtxt(case / "out/simulate/truth/signals.csv", delimiter=",", names=True)[::2]
     noise = {"time_s": 0, "paw_mbar": 0.05, "flow_ml_s": 5, "ppl_mbar": 0.1}
     table = [signals[key] + random.normal(0, size, len(signals)) for key, size in noise.items()]
     numpy.savetxt(case / "generated/ventilator.csv", numpy.transpose(table), "%.3f", ",", comments="",

@@ -61,7 +61,7 @@ def main(seeds: int) -> None:
                 float(figures(case, "segment")["non_aerated_share"]), oesophagus_error(case, scan))
         heading("Airless", "Scans", "Mean Dice", "Least Dice", "Mean airless recall", "Least recall")
         for airless in (0.3, 0.15, 0.45):
-            jobs = [pool.submit(score, scan, airless, seed + 1) for scan in INJURABLE for seed in range(seeds)]
+            jobs = [pool.submit(score, scan, airless, k + 1) for scan in INJURABLE for k in range(seeds)]
             dice, recall = ([job.result()[1][key] for job in jobs] for key in ("dice", "airless_recall"))
             row(airless, len(jobs), statistics.mean(dice), min(dice), statistics.mean(recall), min(recall))
 

@@ -22,23 +22,24 @@ const uint32_t shared_groups = 0x52009229;
 const uint32_t frame_groups = 0x52009230;
 const uint32_t geometry_and_rescale_groups[] = {0x00209113, 0x00209116, 0x00289110, 0x00289145};
 
-gdcm::DataElement element(const gdcm::Tag &tag, gdcm::VR kind, const void *bytes, size_t size) {
-    gdcm::DataElement result(tag);
-    result.SetVR(kind);
-    result.SetByteValue(static_cast<const char *>(bytes), static_cast<uint32_t>(size));
-    return result;
+void put(gdcm::DataSet &data, const gdcm::Tag &tag, gdcm::VR kind, const void *bytes, size_t size) {
+    gdcm::DataElement element(tag);
+    element.SetVR(kind);
+    element.SetByteValue(static_cast<const char *>(bytes), static_cast<uint32_t>(size));
+    data.Replace(element);
 }
 
-gdcm::DataElement element(const lt_dicom_attribute &attribute) {
+void put(gdcm::DataSet &data, const lt_dicom_attribute &attribute) {
     const gdcm::Tag tag(attribute.tag);
     const gdcm::VR kind = gdcm::Global::GetInstance().GetDicts().GetDictEntry(tag).GetVR();
     if (kind == gdcm::VR::US) {
         const auto number = static_cast<uint16_t>(std::stoi(attribute.text));
-        return element(tag, kind, &number, sizeof number);
+        put(data, tag, kind, &number, sizeof number);
+        return;
     }
     std::string text = attribute.text;
     text.resize(text.size() + text.size() % 2, kind == gdcm::VR::UI ? '\0' : ' ');
-    return element(tag, kind, text.data(), text.size());
+    put(data, tag, kind, text.data(), text.size());
 }
 
 void read_header(gdcm::Reader &reader, const char *path) {
@@ -161,10 +162,10 @@ lt_status lt_dicom_write(const char *path, const lt_dicom_attribute *attributes,
         gdcm::Writer writer;
         gdcm::DataSet &data = writer.GetFile().GetDataSet();
         for (int i = 0; i < count; i++) {
-            data.Replace(element(attributes[i]));
+            put(data, attributes[i]);
         }
-        data.Replace(element(gdcm::Tag(pixel_data), gdcm::VR::OW, pixels,
-                             sizeof(int16_t) * static_cast<size_t>(pixel_count)));
+        put(data, gdcm::Tag(pixel_data), gdcm::VR::OW, pixels,
+            sizeof(int16_t) * static_cast<size_t>(pixel_count));
         writer.GetFile().GetHeader().SetDataSetTransferSyntax(
             gdcm::TransferSyntax::ExplicitVRLittleEndian);
         writer.SetFileName(path);

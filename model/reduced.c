@@ -193,7 +193,7 @@ static lt_status make_tree(lt_arena *arena, const lt_lung *full, lt_lung *lung) 
     }
     lt_units *pools = &lung->units;
     lt_tree *tree = &lung->tree;
-    const int hubs = lt_min(HUBS, pools->count);
+    const int hubs = lt_clamp_int(pools->count, 1, HUBS);
     LT_TRY(lt_tree_alloc(arena, 1 + hubs + pools->count, tree));
     for (int a = 0; a <= hubs; a++) {
         tree->parent[a] = a ? 0 : -1;

@@ -7,11 +7,11 @@ scripts/install-packages.sh lint
 git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
 git ls-files '*.sh' '*.bash' .ci/run | xargs shellcheck
 git ls-files '*.js' | xargs -n 1 node --check
-git ls-files '*.py' | xargs /usr/bin/python3 -m flake8
+git ls-files '*.py' ':!tests/formats' | xargs /usr/bin/python3 -m flake8
 git ls-files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy
 
 # ITK's headers know no clang, so for its adapters clang poses as the GCC that built them.
 tidy=(clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option)
-git ls-files '*.c' '*.cpp' ':!io/itk*.cpp' | xargs -n 4 -P "$(nproc)" "${tidy[@]}"
+git ls-files '*.c' '*.cpp' ':!io/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}"
 git ls-files 'io/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}" \
     --extra-arg=-include --extra-arg="$PWD/cmake/itk_for_clang.hpp"

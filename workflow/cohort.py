@@ -2,6 +2,7 @@
 import csv
 import re
 import subprocess
+import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -90,31 +91,41 @@ def existing_inputs(folder: str, patient: Patient) -> list[str]:
 
 
 def step_file(folder: str, patient: Patient, step: str) -> Path:
-    """Empty after a success, and otherwise the error."""
     return Path(folder, patient.name, "steps", step)
+
+
+def mark(folder: str, patient: Patient, step: str, failure: str) -> None:
+    """The time makes each mark differ, since Snakemake skips a job whose input has the same content."""
+    step_file(folder, patient, step).write_text(f"{time.time()}\n{failure}")
+
+
+def failure_of(folder: str, patient: Patient, step: str) -> str:
+    """Empty after a success."""
+    marker = step_file(folder, patient, step)
+    return marker.read_text().partition("\n")[2] if marker.exists() else f"{step}: did not finish"
 
 
 def run_step(command: list[str], folder: str, patient: Patient, step: str) -> None:
     result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     step_file(folder, patient, f"{step}.log").write_text(result.stderr)
     errors = re.findall(r"error: (.*)", result.stderr) or [f"exit status {result.returncode}"]
-    step_file(folder, patient, step).write_text(f"{step}: {errors[0]}" if result.returncode else "")
+    mark(folder, patient, step, f"{step}: {errors[0]}" if result.returncode else "")
 
 
 def init(program: str, folder: str, patient: Patient) -> None:
     """A case file that is there already is the user's, and stays."""
     home = Path(folder, patient.name)
     if (home / "case.yaml").exists():
-        step_file(folder, patient, "init").write_text("")
+        mark(folder, patient, "init", "")
     else:
         run_step([program, "init", str(home), "--ct", patient.ct], folder, patient, "init")
 
 
 def run_stage(program: str, folder: str, patient: Patient, stage: str, threads: int) -> None:
     steps = ["init", *STAGES]
-    failure = step_file(folder, patient, steps[steps.index(stage) - 1]).read_text()
+    failure = failure_of(folder, patient, steps[steps.index(stage) - 1])
     if failure:
-        step_file(folder, patient, stage).write_text(failure)
+        mark(folder, patient, stage, failure)
         return
     files = {"ct": patient.ct, "recording": patient.recording}
     settings = ["{}='{}'".format(key, path.replace("'", "''")) for key, path in files.items() if path]
@@ -141,8 +152,7 @@ def summarise(folder: str, patient: Patient) -> list[Any]:
     records = {}
     status = "done"
     for step in ["init", *STAGES]:
-        marker = step_file(folder, patient, step)
-        failure = marker.read_text() if marker.exists() else f"{step}: did not finish"
+        failure = failure_of(folder, patient, step)
         if failure:
             status = f"failed in {failure}"
             break

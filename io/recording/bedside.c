@@ -26,7 +26,7 @@ static lt_status list_breaths(lt_arena *arena, const lt_bedside *bedside, const 
             }
         }
     }
-    LT_REQUIRE(list->count > 0 || spans.count == 0,
+    LT_REQUIRE(!within || list->count > 0 || spans.count == 0,
                "%s: no breath lies in %s, or not within calibrate.windows_s. Correct the times.",
                lt_node_place(within), within->key);
     return LT_OK;

@@ -20,7 +20,10 @@ static lt_status add_span(lt_arena *arena, const lt_node *list, const lt_node *p
 
 lt_status lt_spans_read_each(lt_arena *arena, const lt_node *node, lt_spans *spans) {
     *spans = (lt_spans){0};
-    if (node && (node->kind != LT_NODE_LIST || lt_node_text(node->first))) {
+    if (!node) {
+        return LT_OK;
+    }
+    if (node->kind != LT_NODE_LIST || lt_node_text(node->first)) {
         return add_span(arena, node, node, spans);
     }
     LT_FOR_CHILDREN (pair, node) {

@@ -129,7 +129,8 @@ static double spine_hu(lt_vec p) {
     if (body < 1) {
         return disc ? 90 : body > 0.88 ? BONE : MARROW;
     }
-    return canal < 14 || (fabs(p.x) < 4 && p.y > 80 && p.y < 106) ? (disc ? MUSCLE : BONE) : NAN;
+    const double hu = disc ? MUSCLE : BONE;
+    return canal < 14 || (fabs(p.x) < 4 && p.y > 80 && p.y < 106) ? hu : NAN;
 }
 
 /* The tube ends 35 mm above the carina, with its cuff blown up above that. */

@@ -92,8 +92,8 @@ static lt_status make_outline(lt_arena *arena, const lt_cavity *cavity, const ui
             rim |= lungs[neighbours[k]] != lungs[i];
             near[neighbours[k]] = 1;
         }
-        o->lung[i] = lungs[i] != 0;
-        o->solid[i] = lungs[i] && (!rim || airless[i]);
+        o->lung[i] = lungs[i] ? 1.0F : 0.0F;
+        o->solid[i] = lungs[i] && (!rim || airless[i]) ? 1.0F : 0.0F;
         o->side[i] = lungs[i] ? lungs[i] : cavity->gas[i] == LT_OTHER_GAS ? LT_OTHER_GAS : 0;
     }
     LT_TRY(lt_filter_smooth(grid, o->solid, 1.5, o->solid));

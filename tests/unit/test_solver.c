@@ -116,7 +116,7 @@ static void zero_and_sixty_millibar_are_stable(void **state) {
             EXPECT_NEAR(s->flow_ml_s, flow, 1); /* no ringing */
             EXPECT(fabs(flow) < 300);
         }
-        EXPECT(lt_solver_step_count(solver) < 1.5 * 20 / step_s);
+        EXPECT((double)lt_solver_step_count(solver) < 1.5 * 20 / step_s);
     }
 }
 

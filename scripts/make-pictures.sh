@@ -1,0 +1,10 @@
+#!/bin/bash
+# Renders the README's pictures from the sample patient. Run scripts/quickstart.sh first.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/install-packages.sh test
+mkdir -p docs/pictures
+PYTHONPATH=$(scripts/unpack-paraview.sh build/paraview) xvfb-run -a /usr/bin/python3 -B \
+    scripts/render_scene.py sample-data/out/simulate/higher-peep/scene.py docs/pictures/strain.png 30.9
+cp sample-data/out/segment/check.png docs/pictures/segmentation.png
