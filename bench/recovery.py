@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Fits noisy recordings made from random parameters, and counts how often an interval holds the truth.
 
-Usage: bench/recovery.py [SETS]
+Usage: bench/recovery.py [SETS [FIRST_SEED]]
 """
 import shutil
 import statistics
@@ -56,12 +56,12 @@ def trial(base: Path, seed: int) -> tuple[dict[str, float], Any]:
     return truth, read_yaml(case / "out/calibrate/parameters.yaml")["fit"]["intervals"]
 
 
-def main(sets: int) -> None:
+def main(sets: int = 12, first_seed: int = 100) -> None:
     base = phantom("recovery", 3, 3000)
     run("lungtwin-pleural", base)
     run("lungtwin-calibrate", base)
     with ThreadPoolExecutor(cpu_count()) as pool:
-        trials = list(pool.map(lambda seed: trial(base, seed), range(sets)))
+        trials = list(pool.map(lambda seed: trial(base, seed), range(first_seed, first_seed + sets)))
     heading("Parameter", "Determined", "Median error where determined", "90 % interval holds the truth")
     held_in_all, held_if_determined = [], []
     for name in trials[0][0]:
@@ -80,4 +80,4 @@ def main(sets: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 12)
+    main(*map(int, sys.argv[1:]))

@@ -85,7 +85,8 @@ void read_geometry(itk::ImageIOBase *file, lt_volume *volume) {
         voxels *= static_cast<double>(file->GetDimensions(axis));
         region.SetSize(axis, file->GetDimensions(axis));
     }
-    lt::require(voxels >= 1 && voxels <= double{LT_MAX_VOXELS}, "it has no voxels, or more than 2^30");
+    lt::require(voxels >= 1 && voxels <= double{LT_MAX_VOXELS},
+                "it has no voxels, or more than 2^30");
     file->SetIORegion(region);
     volume->origin = lt_vec_of(file->GetOrigin(0), file->GetOrigin(1), file->GetOrigin(2));
     for (unsigned axis = 0; axis < 3; axis++) {

@@ -7,11 +7,18 @@
 
 #include <stdlib.h>
 
-enum { START_STREAM = 50, MAX_STARTS = 64, MOST_REFINED = 3, TRIAL_ITERATIONS = 8 };
+enum {
+    START_STREAM = 50,
+    MAX_STARTS = 64,
+    MOST_REFINED = 3,
+    TRIAL_ITERATIONS = 8,
+    MOST_ALIGNMENTS = 2
+};
+static const double small_disagreement = 0.012;
 
 /* Even a perfect model meets errors of the chest wall, of Table 3 and of the pressure that drives
  * it, which leave no trace in the residuals. So the noise is never taken to be less than this. */
-static const double least_noise = 0.12;
+static const double least_noise = 0.18;
 
 typedef struct {
     const lt_case *config;
@@ -114,12 +121,18 @@ static lt_status fit_waveforms(lt_arena *arena, fitter *f) {
     LT_TRY(lt_least_squares_solve(&problem, best->x, &best->cost));
 
     lt_log_progress("fitting the waveforms", 0.65);
-    LT_TRY(adopt(f, best));
-    f->reduction.recipe = *f->recipe;
-    LT_TRY(lt_waveform_align(&waveform, f->lung, &fit->disagreement));
-    learn_noise(&waveform, &problem, best);
     problem.max_iterations /= 2;
-    LT_TRY(lt_least_squares_solve(&problem, best->x, &best->cost));
+    /* The correction holds near the parameters at which it was measured, so a large one is renewed.
+     */
+    for (int round = 0;
+         round < MOST_ALIGNMENTS && (round == 0 || fit->disagreement > small_disagreement);
+         round++) {
+        LT_TRY(adopt(f, best));
+        f->reduction.recipe = *f->recipe;
+        LT_TRY(lt_waveform_align(&waveform, f->lung, &fit->disagreement));
+        learn_noise(&waveform, &problem, best);
+        LT_TRY(lt_least_squares_solve(&problem, best->x, &best->cost));
+    }
 
     lt_log_progress("fitting the waveforms", 0.85);
     LT_TRY(lt_waveform_tidal_error(&waveform, best->x, &fit->tidal_error));

@@ -7,6 +7,10 @@
 
 enum { ENSEMBLE_STREAM = 100, CORRECTIONS = 3, ATTEMPTS = 5 };
 
+/* Errors of the chest wall, of Table 3 and of the pooling pass into the parameters and leave no
+ * residual. In bench/recovery.py they come to about this share of a prior's spread. */
+static const double least_spread = 0.07;
+
 typedef struct {
     const lt_least_squares *problem;
     const lt_solution *best;
@@ -102,7 +106,7 @@ lt_status lt_posterior_measure(const lt_least_squares *problem, int seed, lt_pos
     gsl_matrix_memcpy(&inverse.matrix, &factor.matrix);
     gsl_linalg_cholesky_invert(&inverse.matrix);
     for (size_t k = 0; k < n; k++) {
-        posterior->spread[k] = sqrt(covariance[k * n + k]);
+        posterior->spread[k] = sqrt(lt_mix(covariance[k * n + k], 1, lt_square(least_spread)));
     }
 #pragma omp parallel for schedule(dynamic)
     for (int index = 0; index < LT_ENSEMBLE; index++) {
