@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 
 scripts/install-packages.sh test
 mkdir -p docs/pictures
-PYTHONPATH=$(scripts/unpack-paraview.sh build/paraview) xvfb-run -a /usr/bin/python3 -B \
+PYTHONPATH=$(scripts/unpack-paraview.sh build/paraview) xvfb-run -a -s "-noreset -screen 0 1280x1024x24" \
+    /usr/bin/python3 -B \
     scripts/render_scene.py sample-data/out/simulate/higher-peep/scene.py docs/pictures/strain.png 30.9
 cp sample-data/out/segment/check.png docs/pictures/segmentation.png

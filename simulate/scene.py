@@ -22,6 +22,7 @@ def colour(display: Any, view: Any, array: str, title: str, limits: tuple[float,
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(table, view)
     bar.Title, bar.ComponentTitle = title, ""
+    bar.TitleFontSize = bar.LabelFontSize = 11
     bar.RangeLabelFormat = bar.LabelFormat = "%.2f"
 
 
@@ -30,7 +31,7 @@ def show_scan(view: Any, bounds: tuple[float, ...]) -> None:
     scan = simple.XMLImageDataReader(
         registrationName="CT", FileName=[os.path.join(HERE, "..", "..", "load", "ct.vti")]
     )
-    for name, axis, share in (("Axial slice", 2, 0.2), ("Coronal slice", 1, 0.85)):
+    for name, axis, share in (("Axial slice", 2, 0.1), ("Coronal slice", 1, 0.95)):
         cut = simple.Slice(registrationName=name, Input=scan, Triangulatetheslice=0)
         cut.SliceType.Normal = [float(k == axis) for k in range(3)]
         cut.SliceType.Origin = [
@@ -62,6 +63,13 @@ def show_units(view: Any, source: Any) -> Any:
     return display
 
 
+def mark_sides(view: Any, bounds: tuple[float, ...]) -> None:
+    for side, x in (("R", bounds[0]), ("L", bounds[1])):
+        display = simple.Show(simple.Text(registrationName=side, Text=side), view)
+        display.TextPropMode = "Billboard 3D Text"
+        display.BillboardPosition = [x, (bounds[2] + bounds[3]) / 2, bounds[5] - 20]
+
+
 def build() -> None:
     view = simple.GetActiveViewOrCreate("RenderView")
     summary = simple.XMLPolyDataReader(
@@ -76,18 +84,19 @@ def build() -> None:
     if os.path.exists(os.path.join(HERE, "..", "..", "load", "ct.vti")):
         show_scan(view, bounds)
     show_airways(view)
+    mark_sides(view, bounds)
     units = simple.PVDReader(registrationName="Units", FileName=os.path.join(HERE, "units.pvd"))
     peak = summary.PointData["peak_strain"].GetRange()[1]
-    colour(show_units(view, units), view, "strain", "Strain (1 is stress-free)", (0.5, peak))
+    colour(show_units(view, units), view, "strain", "Strain", (0.5, peak))
     simple.HideUnusedScalarBars(view)
     simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
     simple.Show(simple.AnnotateTimeFilter(Input=units, Format="{time:.2f} s"), view)
 
-    # From the front and a little above, with the patient's right on the left.
+    # From the front, the right and a little above, so that the dependent lung shows too.
     centre = [(bounds[2 * k] + bounds[2 * k + 1]) / 2 for k in range(3)]
     simple.Render(view)
     view.CameraFocalPoint = centre
-    view.CameraPosition = [centre[0] - 180, centre[1] - 680, centre[2] + 230]
+    view.CameraPosition = [centre[0] - 480, centre[1] - 460, centre[2] + 200]
     view.CameraViewUp = [0, 0, 1]
     view.CenterOfRotation = centre
     simple.SetActiveSource(units)

@@ -30,16 +30,18 @@ static void add_intervals(const lt_fit *fit, lt_node *intervals) {
         const lt_prior *prior = fit->space.priors[k];
         const double x = fit->posterior.best.x[k];
         const double spread = fit->posterior.spread[k];
+        /* Data that pull a value out of its prior's interval have said something. */
+        const bool on_prior = spread >= unconstrained_spread && fabs(x) < interval_deviations;
         lt_node *map = lt_node_add(intervals, prior->key, LT_NODE_MAP);
         lt_node_add_figure(map, "value", lt_prior_value(prior, x));
         add_interval(map, "low", "high", prior, x, spread);
         add_interval(map, "prior_low", "prior_high", prior, 0, 1);
         lt_node_add_text(map, "status",
-                         spread < determined_spread      ? "determined"
-                         : spread < unconstrained_spread ? "weakly_determined"
-                                                         : "unconstrained");
+                         spread < determined_spread ? "determined"
+                         : on_prior                 ? "unconstrained"
+                                                    : "weakly_determined");
         lt_node_add_flag(map, "at_bound", lt_prior_at_bound(prior, x));
-        if (spread >= unconstrained_spread) {
+        if (on_prior) {
             add_to_list(scratch, &unconstrained, prior->key);
         }
         if (lt_prior_at_bound(prior, x)) {

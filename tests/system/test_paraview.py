@@ -26,7 +26,7 @@ print(json.dumps(found))
 def paraview():
     modules = subprocess.check_output([SOURCE / "scripts/unpack-paraview.sh", BUILD / "paraview"], text=True).strip()
     environment = {**os.environ, "PYTHONPATH": modules}
-    return lambda *arguments: subprocess.run(["xvfb-run", "-a", sys.executable, "-B", *arguments], env=environment, capture_output=True, text=True)
+    return lambda *arguments: subprocess.run(["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24", sys.executable, "-B", *arguments], env=environment, capture_output=True, text=True)
 
 
 def test_every_file_opens_and_they_overlay(paraview, sample):
