@@ -7,7 +7,11 @@ pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 pkg_check_modules(MAXFLOW REQUIRED IMPORTED_TARGET maxflow)
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
+
+# Debian's GDCM and VTK remark on each of their tools that is not installed.
+set(CMAKE_MESSAGE_LOG_LEVEL NOTICE)
 find_package(VTK 9 REQUIRED COMPONENTS CommonCore CommonDataModel IOXML)
 find_package(ITK 5 REQUIRED COMPONENTS
     ITKCommon ITKIOImageBase ITKIOGDCM ITKIONIFTI ITKIONRRD ITKIOMeta ITKGDCM
     ITKImageGrid ITKImageFunction ITKDistanceMap ITKConnectedComponents ITKSmoothing)
+unset(CMAKE_MESSAGE_LOG_LEVEL)

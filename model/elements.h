@@ -59,15 +59,20 @@ LT_EQUATION lt_real lt_unit_expected_volume(const lt_unit_element *unit, const l
     return lt_real_max(unit->volume + step->lead * unit->volume_change, 0.5 * unit->volume);
 }
 
-LT_EQUATION lt_load lt_unit_eliminate(lt_unit_element *unit, const lt_parameters *p,
-                                      const lt_step *step) {
+/* Moves V0 through the step, and returns the stretch that the unit is expected to reach. */
+LT_EQUATION lt_real lt_unit_recruit(lt_unit_element *unit, const lt_parameters *p,
+                                    const lt_step *step) {
     const lt_real midway = unit->pressure + 0.5 * step->lead * unit->pressure_change;
     unit->open_next =
         lt_recruitment_step(p, unit->open, midway - unit->weight, unit->p_op_min,
                             lt_path_after(p, unit->closing, unit->open), unit->progress);
+    return lt_unit_expected_volume(unit, step) * unit->per_v0_max / unit->open_next;
+}
 
+/* The unit's load, given its `spring` at that stretch. */
+LT_EQUATION lt_load lt_unit_load(lt_unit_element *unit, const lt_parameters *p, const lt_step *step,
+                                 lt_spring spring) {
     const lt_real expected = lt_unit_expected_volume(unit, step);
-    const lt_spring spring = lt_ogden(p, expected * unit->per_v0_max / unit->open_next);
     const lt_real elastance = spring.stiffness / expected;
     const lt_real at_no_flow =
         unit->weight + spring.pressure +
@@ -77,6 +82,11 @@ LT_EQUATION lt_load lt_unit_eliminate(lt_unit_element *unit, const lt_parameters
                                      (p->viscosity_mbar_s + step->maxwell_gain) * unit->per_v0_max);
     unit->load = (lt_load){conductance, conductance * at_no_flow};
     return unit->load;
+}
+
+LT_EQUATION lt_load lt_unit_eliminate(lt_unit_element *unit, const lt_parameters *p,
+                                      const lt_step *step) {
+    return lt_unit_load(unit, p, step, lt_ogden(p, lt_unit_recruit(unit, p, step)));
 }
 
 /* Ends the step at the alveolar `pressure`. Returns the inflow, and raises `surprise` to the share

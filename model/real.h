@@ -37,9 +37,11 @@ LT_EQUATION lt_real lt_real_above(lt_real a, lt_real b) {
     return a > b;
 }
 
-/* `base` is positive. */
-LT_EQUATION lt_real lt_real_pow(lt_real base, double exponent) {
-    return pow(base, exponent);
+/* The `bases` are positive. */
+LT_EQUATION void lt_real_powers(const lt_real *bases, int count, double exponent, lt_real *powers) {
+    for (int i = 0; i < count; i++) {
+        powers[i] = pow(bases[i], exponent);
+    }
 }
 
 #endif

@@ -10,13 +10,23 @@ typedef struct {
     lt_real stiffness; /* its derivative by the logarithm of the stretch, mbar */
 } lt_spring;
 
+LT_EQUATION double lt_ogden_exponent(const lt_parameters *p) {
+    return -p->beta - 1;
+}
+
+/* lt_ogden, given the stretch to the power of that exponent. */
+LT_EQUATION lt_spring lt_ogden_of_power(const lt_parameters *p, lt_real stretch, lt_real power) {
+    const double scale = -p->kappa_mbar / p->beta;
+    const lt_real tension = scale * power;
+    const lt_real compression = scale / stretch;
+    return (lt_spring){tension - compression, lt_ogden_exponent(p) * tension + compression};
+}
+
 /* The Ogden spring (Equation 2) at `stretch` = V / V0. It rises steadily for beta < -1. */
 LT_EQUATION lt_spring lt_ogden(const lt_parameters *p, lt_real stretch) {
-    const double scale = -p->kappa_mbar / p->beta;
-    const double exponent = -p->beta - 1;
-    const lt_real tension = scale * lt_real_pow(stretch, exponent);
-    const lt_real compression = scale / stretch;
-    return (lt_spring){tension - compression, exponent * tension + compression};
+    lt_real power;
+    lt_real_powers(&stretch, 1, lt_ogden_exponent(p), &power);
+    return lt_ogden_of_power(p, stretch, power);
 }
 
 /* The stretch V / V0 at which the spring carries `pressure`. */

@@ -100,17 +100,27 @@ LT_EQUATION lt_real lt_real_log(lt_real x) {
     return twos * M_LN2 + s * (low + s4 * s4 * high);
 }
 
-LT_EQUATION lt_real lt_real_pow(lt_real base, double exponent) {
-    unsigned whole = (unsigned)exponent;
-    if (whole != exponent) {
-        return lt_real_exp(exponent * lt_real_log(base));
+/* In short loops, since the processor can overlap their rounds but not those of one long chain. */
+LT_EQUATION void lt_real_powers(const lt_real *restrict bases, int count, double exponent,
+                                lt_real *restrict powers) {
+    if ((unsigned)exponent != exponent) {
+        for (int i = 0; i < count; i++) {
+            powers[i] = exponent * lt_real_log(bases[i]);
+        }
+        for (int i = 0; i < count; i++) {
+            powers[i] = lt_real_exp(powers[i]);
+        }
+        return;
     }
-    lt_real result = whole & 1U ? base : lt_real_of(1);
-    while (whole >>= 1U) {
-        base *= base;
-        result = whole & 1U ? result * base : result;
+    for (int i = 0; i < count; i++) {
+        unsigned whole = (unsigned)exponent;
+        lt_real base = bases[i];
+        powers[i] = whole & 1U ? base : lt_real_of(1);
+        while (whole >>= 1U) {
+            base *= base;
+            powers[i] = whole & 1U ? powers[i] * base : powers[i];
+        }
     }
-    return result;
 }
 
 #endif

@@ -37,7 +37,8 @@ typedef struct {
 
 typedef struct {
     lt_real volume, v0, gas, surprise;
-    outlet *outlets; /* scratch */
+    outlet *outlets; /* scratch, for one bundle */
+    lt_real *stretches, *powers;
     int first_bundle, end_bundle;
 } chunk;
 
@@ -78,15 +79,19 @@ static void clear_outlets(outlet *outlets, int count) {
     }
 }
 
-/* An empty lane has no reference volume, and draws nothing. */
+/* lt_unit_eliminate in its three parts, each for the whole bundle. An empty lane has no reference
+ * volume, and draws nothing. */
 static void sweep_units(const vector_kernel *k, int b, chunk *restrict c) {
     const lt_bundle *bundle = &k->layout.bundles.items[b];
     const lt_parameters p = k->rows.lung->parameters;
     const lt_step step = k->step;
     const lt_step next = k->next;
     outlet *restrict outlets = c->outlets;
-    const int end = bundle->first_tip + bundle->tips;
-    for (int t = bundle->first_tip; k->advancing && t < end; t++) {
+    lt_real *restrict stretches = c->stretches;
+    lt_real *restrict powers = c->powers;
+    const int first = bundle->first_tip;
+    const int end = first + bundle->tips;
+    for (int t = first; k->advancing && t < end; t++) {
         lt_unit_element *restrict unit = &k->units[t];
         outlet *own = &outlets[k->unit_slots[t]];
         own->flow = lt_unit_advance(unit, &p, &step, own->pressure, &c->surprise);
@@ -94,14 +99,20 @@ static void sweep_units(const vector_kernel *k, int b, chunk *restrict c) {
         c->volume += unit->volume * lt_real_above(unit->v0_max, lt_real_of(0));
         c->v0 += unit->open * unit->v0_max;
     }
-    for (int t = bundle->first_tip; t < end; t++) {
+    for (int t = first; t < end; t++) {
         lt_unit_element *restrict unit = &k->units[t];
         fetch(unit + AHEAD, sizeof *unit);
         fetch(&k->alveolar[1][t + AHEAD], sizeof(lt_real));
         if (k->new_length) {
             unit->progress = 1 - lt_real_exp(-next.length * k->rates[t]);
         }
-        const lt_load load = lt_unit_eliminate(unit, &p, &next);
+        stretches[t - first] = lt_unit_recruit(unit, &p, &next);
+    }
+    lt_real_powers(stretches, end - first, lt_ogden_exponent(&p), powers);
+    for (int t = first; t < end; t++) {
+        lt_unit_element *restrict unit = &k->units[t];
+        const lt_spring spring = lt_ogden_of_power(&p, stretches[t - first], powers[t - first]);
+        const lt_load load = lt_unit_load(unit, &p, &next, spring);
         const lt_real present = lt_real_above(unit->v0_max, lt_real_of(0));
         outlets[k->unit_slots[t]].load = unit->load =
             (lt_load){present * load.conductance, present * load.source};
@@ -370,6 +381,8 @@ static lt_status make_chunks(lt_arena *arena, vector_kernel *k) {
         k->chunks[c].end_bundle =
             c < k->chunk_count ? layout->district_ends.items[c] : layout->bundles.count;
         LT_ALLOC_ALIGNED(arena, k->chunks[c].outlets, layout->most_slots + 1);
+        LT_ALLOC_ALIGNED(arena, k->chunks[c].stretches, layout->most_slots);
+        LT_ALLOC_ALIGNED(arena, k->chunks[c].powers, layout->most_slots);
     }
     return LT_OK;
 }

@@ -84,8 +84,8 @@ static void mutate(char *text, int round) {
                                         : text + below(length, round, &draw));
         const size_t size = strlen(piece);
         memmove(text + at + size, text + at + cut, (size_t)(length - at - cut) + 1);
-        memcpy(text + at, piece,
-               size); /* NOLINT(bugprone-not-null-terminated-result): an insertion */
+        /* NOLINTNEXTLINE(bugprone-not-null-terminated-result): an insertion */
+        memcpy(text + at, piece, size);
     }
 }
 
