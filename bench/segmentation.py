@@ -29,16 +29,19 @@ def truth(scan: str) -> Path:
     return SHARED / "ct" / f"{scan}.truth.nii.gz"
 
 
+def score_case(case: Path, contours: Path) -> Any:
+    run("lungtwin-load", case, "--threads=1")
+    run("lungtwin-segment", case, "--threads=1")
+    out = case / "out"
+    return json.loads(tool("score_lungs.py", out / "segment/labels.vti", contours, out / "load/ct.vti"))
+
+
 def score(scan: str, airless: float = 0, seed: int = 0) -> tuple[Path, Any]:
     case = make_case(f"score-{scan}-{airless}-{seed}", ct="scan.nii" if airless else shared_scan(scan))
     if airless and not (case / "scan.nii").exists():
         tool("injure.py", shared_scan(scan), truth(scan), case / "scan.nii", "--airless", airless,
              "--seed", seed)
-    run("lungtwin-load", case, "--threads=1")
-    run("lungtwin-segment", case, "--threads=1")
-    out = case / "out"
-    return case, json.loads(
-        tool("score_lungs.py", out / "segment/labels.vti", truth(scan), out / "load/ct.vti"))
+    return case, score_case(case, truth(scan))
 
 
 def oesophagus_error(case: Path, scan: str) -> str:

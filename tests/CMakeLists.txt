@@ -18,16 +18,19 @@ endforeach()
 
 # The system tests use the programs as a user does. Debian's Python has the readers that they need.
 find_program(TEST_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
+set(environment LUNGTWIN_BUILD=${PROJECT_BINARY_DIR} LUNGTWIN_SANITIZE=${LUNGTWIN_SANITIZE}
+    "LSAN_OPTIONS=print_suppressions=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp'"
+    OMP_WAIT_POLICY=passive) # tests run side by side, so no thread should spin
 function(lungtwin_system_test name)
     add_test(NAME system.${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system
         COMMAND ${TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider test_${name}.py)
     set_tests_properties(system.${name} PROPERTIES SKIP_RETURN_CODE 5 LABELS "${ARGN}"
-        ENVIRONMENT "LUNGTWIN_BUILD=${PROJECT_BINARY_DIR};LUNGTWIN_SANITIZE=${LUNGTWIN_SANITIZE}")
+        ENVIRONMENT "${environment}")
 endfunction()
 
 foreach(name between_stages case_file driver faults format manoeuvres masks recordings scans titrate)
     lungtwin_system_test(${name})
 endforeach()
-foreach(name cohort fit install paraview phantom report shared_recordings shared_scans)
+foreach(name clone cohort fit install paraview phantom report shared_recordings shared_scans)
     lungtwin_system_test(${name} slow)
 endforeach()

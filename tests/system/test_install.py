@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from support import BUILD, SANITIZED, SOURCE, figures
+from support import BUILD, SANITIZED, figures
 
 
 def shell(*command, **options):
@@ -39,13 +39,3 @@ def test_the_package(tmp_path):
     assert all(name in needs for name in ("libinsighttoolkit5", "libvtk9", "libgsl", "libyaml")) and "-dev" not in needs
     shell("dpkg", "-x", package, tmp_path / "root")
     run_sample(tmp_path / "root/usr/bin", tmp_path / "sample")
-
-
-@pytest.mark.skipif(SANITIZED or not (SOURCE / ".git").exists(), reason="builds the last commit on its own")
-def test_a_clone(tmp_path):
-    shell("git", "clone", SOURCE.as_uri(), tmp_path / "clone")
-    shell("cmake", "-S", "clone", "-B", "build", "-GNinja", "-DBUILD_TESTING=OFF", "-DCMAKE_BUILD_TYPE=None", cwd=tmp_path)
-    shell("cmake", "--build", "build", cwd=tmp_path)
-    shell("cmake", "--install", "build", "--prefix", "prefix", cwd=tmp_path)
-    shell("rm", "-rf", "clone", "build", cwd=tmp_path)
-    run_sample(tmp_path / "prefix/bin", tmp_path / "sample")
