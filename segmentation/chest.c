@@ -109,7 +109,9 @@ static lt_box bound_lung(const lt_grid *grid, const uint8_t *gas) {
     return lt_box_grown(box, 8);
 }
 
-static lt_status survey(const lt_ct *ct, const lt_box *given, lt_box *lung, lt_box *crop) {
+/* `roll` may be null. */
+static lt_status survey(const lt_ct *ct, const lt_box *given, lt_box *lung, lt_box *crop,
+                        lt_roll *roll) {
     LT_SCRATCH(scratch);
     lt_map hu;
     uint8_t *body = NULL;
@@ -132,7 +134,7 @@ static lt_status survey(const lt_ct *ct, const lt_box *given, lt_box *lung, lt_b
         }
     }
     *crop = lt_box_grown(*crop, 6);
-    return LT_OK;
+    return roll ? lt_roll_measure(&hu, body, *lung, roll) : LT_OK;
 }
 
 typedef struct {
@@ -192,8 +194,16 @@ static double measure_scale(const lt_chest *chest, const lt_box *lung) {
 lt_status lt_chest_find(lt_arena *arena, const lt_ct *ct, const lt_box *lung_box, lt_chest *chest) {
     lt_box lung;
     lt_box crop;
-    LT_TRY(survey(ct, lung_box, &lung, &crop));
-    LT_TRY(lt_map_resample(arena, ct, crop, spacing_mm, &chest->hu));
+    LT_TRY(survey(ct, lung_box, &lung, &crop, &chest->roll));
+    chest->ct = *ct;
+    if (chest->roll.sine != 0) {
+        LT_TRY(lt_turn_upright(arena, ct, crop, chest->roll, &chest->ct));
+        const lt_vec middle = lt_vec_mix(lung.low, lung.high, 0.5);
+        const lt_vec shift = lt_vec_sub(lt_to_upright(chest->roll, middle), middle);
+        const lt_box moved = {lt_vec_add(lung.low, shift), lt_vec_add(lung.high, shift)};
+        LT_TRY(survey(&chest->ct, lung_box ? &moved : NULL, &lung, &crop, NULL));
+    }
+    LT_TRY(lt_map_resample(arena, &chest->ct, crop, spacing_mm, &chest->hu));
     LT_TRY(find_body(arena, &chest->hu, &chest->body));
     LT_TRY(find_spine(arena, &lung, chest));
     chest->apex_z = lung.high.z;

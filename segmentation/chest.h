@@ -3,6 +3,7 @@
 #define LT_SEGMENTATION_CHEST_H
 
 #include "segmentation/tools/track.h"
+#include "segmentation/upright.h"
 
 typedef enum { LT_RIGHT, LT_LEFT, LT_SIDES } lt_side;
 
@@ -11,7 +12,10 @@ static inline double lt_outward(lt_side side) {
     return side == LT_LEFT ? 1 : -1;
 }
 
+/* All of it is in the upright frame, and so is whatever is found from it. */
 typedef struct {
+    lt_roll roll;
+    lt_ct ct;       /* at the scan's resolution */
     lt_map hu;      /* on cubes of 2 mm */
     uint8_t *body;  /* within the skin */
     double apex_z;  /* the top of the lungs */

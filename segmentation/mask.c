@@ -295,7 +295,8 @@ lt_status lt_mask_tell_sides(const lt_ct *ct, const lt_chest *chest, uint8_t *la
     LT_ALLOC(scratch, sides, lt_grid_count(coarse));
     LT_FOR_VOXELS (coarse, i) {
         const lt_vec point = lt_grid_point(coarse, x, y, z);
-        allowed[i] = lt_mask_at(&ct->grid, labels, point) == LT_EITHER_LUNG;
+        allowed[i] =
+            lt_mask_at(&ct->grid, labels, lt_to_scan(chest->roll, point)) == LT_EITHER_LUNG;
         const double leftward = allowed[i] ? lt_lateral_mm(chest, LT_LEFT, point) : 0;
         sides[i] = fabs(leftward) < 32 * chest->scale ? 0
                    : leftward > 0                     ? LT_LEFT_LUNG
@@ -306,7 +307,7 @@ lt_status lt_mask_tell_sides(const lt_ct *ct, const lt_chest *chest, uint8_t *la
     LT_TRY(lt_labels_flood(coarse, NULL, allowed, sides));
     LT_FOR_VOXELS (&ct->grid, i) {
         if (labels[i] == LT_EITHER_LUNG) {
-            const lt_vec point = lt_grid_point(&ct->grid, x, y, z);
+            const lt_vec point = lt_to_upright(chest->roll, lt_grid_point(&ct->grid, x, y, z));
             const int side = lt_mask_at(coarse, sides, point);
             labels[i] = (uint8_t)(side                                       ? side
                                   : lt_lateral_mm(chest, LT_LEFT, point) > 0 ? LT_LEFT_LUNG

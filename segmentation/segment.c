@@ -48,7 +48,7 @@ static void label_airways(anatomy *a, bool from_mask) {
     const lt_grid *grid = &a->ct.grid;
     const lt_box box = lt_grid_box(&a->airways.lumen.hu.grid);
     LT_FOR_VOXELS (grid, i) {
-        const lt_vec point = lt_grid_point(grid, x, y, z);
+        const lt_vec point = lt_to_upright(a->chest.roll, lt_grid_point(grid, x, y, z));
         if (a->ct.hu[i] < -500 && point.x >= box.low.x && point.x <= box.high.x &&
             !(from_mask && a->labels.label[i]) && lt_airways_hold(&a->airways, point)) {
             a->labels.label[i] = LT_AIRWAY;
@@ -66,8 +66,8 @@ static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
     }
     LT_TRY_IN(scan, lt_chest_find(arena, &a->ct, mask ? &box : NULL, &a->chest));
     lt_log_progress("following the airways", 0.15);
-    LT_TRY_IN(stage->config->path, lt_airways_find(arena, &a->ct, &a->chest,
-                                                   &stage->config->segment.landmarks, &a->airways));
+    LT_TRY_IN(stage->config->path,
+              lt_airways_find(arena, &a->chest, &stage->config->segment.landmarks, &a->airways));
     a->chest.carina = lt_bronchus_end(&a->airways.bronchi[LT_TRACHEA]);
     LT_TRY(lt_aorta_find(arena, &a->chest, &a->aorta));
     if (mask) {
@@ -80,7 +80,7 @@ static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
                                              : 0);
         }
     }
-    LT_TRY(lt_lobes_divide(&a->ct, &a->airways, a->labels.label, a->seen_share));
+    LT_TRY(lt_lobes_divide(&a->ct, &a->airways, a->chest.roll, a->labels.label, a->seen_share));
     label_airways(a, mask != NULL);
     return LT_OK;
 }
@@ -119,7 +119,7 @@ static void report_evidence(const anatomy *a, lt_node *figures) {
 
 static lt_status write_results(const lt_stage *stage, const anatomy *a, lt_vec oesophagus) {
     lt_tree centrelines;
-    LT_TRY(lt_airways_to_tree(stage->arena, &a->airways, &centrelines));
+    LT_TRY(lt_airways_to_tree(stage->arena, &a->airways, a->chest.roll, &centrelines));
     LT_TRY(lt_tree_write(lt_stage_output(stage, LT_FILE_AIRWAYS), &centrelines, LT_CENTRELINES));
     LT_TRY(lt_vector_write(lt_stage_output(stage, LT_FILE_LANDMARKS),
                            "The oesophagus behind the heart, in patient coordinates (LPS).",
@@ -150,11 +150,13 @@ lt_status lt_segment_stage(const lt_stage *stage) {
     lt_vec oesophagus = stage->config->segment.landmarks.oesophagus_mm;
     if (isnan(oesophagus.x)) {
         LT_TRY(lt_oesophagus_find(&a->chest, &a->aorta, &oesophagus));
+        oesophagus = lt_to_scan(a->chest.roll, oesophagus);
     }
     LT_TRY_IN(stage->config->path,
               lt_aeration_report(lt_stage_output(stage, "segment/aeration.csv"), &a->ct, &a->labels,
                                  gravity, stage->figures));
     lt_node_add_flag(stage->figures, "lungs_from_mask", stage->config->segment.mask != NULL);
+    lt_node_add_figure(stage->figures, "roll_degrees", asin(a->chest.roll.sine) * 180 / M_PI);
     report_evidence(a, stage->figures);
     return write_results(stage, a, oesophagus);
 }

@@ -338,16 +338,17 @@ static void settle_radii(const lt_chest *chest, lt_airways *airways) {
     }
 }
 
-lt_status lt_airways_find(lt_arena *arena, const lt_ct *ct, const lt_chest *chest,
+lt_status lt_airways_find(lt_arena *arena, const lt_chest *chest,
                           const lt_landmark_settings *landmarks, lt_airways *airways) {
     naming names = {.end = {-1, -1, -1, -1, -1, -1, -1, -1, -1}};
-    LT_TRY(lt_lumen_prepare(arena, ct, chest, &airways->lumen));
-    LT_TRY(find_lumen(arena, chest, landmarks->trachea_mm, &airways->lumen, &names));
+    LT_TRY(lt_lumen_prepare(arena, chest, &airways->lumen));
+    LT_TRY(find_lumen(arena, chest, lt_to_upright(chest->roll, landmarks->trachea_mm),
+                      &airways->lumen, &names));
     if (names.end[LT_TRACHEA] < 0) {
         names.end[LT_TRACHEA] = trachea_without_fork(&airways->lumen, chest);
     }
     for (int b = 0; b < LT_BRONCHI; b++) {
-        const lt_vec given = given_end(landmarks, b);
+        const lt_vec given = lt_to_upright(chest->roll, given_end(landmarks, b));
         LT_REQUIRE(
             isnan(given.x) || lt_mask_at(&chest->hu.grid, chest->body, given),
             "the landmark of the %s lies outside the chest. Give it in LPS: Slicer shows RAS, so "
@@ -389,7 +390,8 @@ double lt_airways_distance(const lt_airways *airways, lt_vec point) {
     return nearest;
 }
 
-lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_tree *tree) {
+lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_roll roll,
+                             lt_tree *tree) {
     int count = 0;
     for (int b = 0; b < LT_BRONCHI; b++) {
         count += airways->bronchi[b].line.count - 1;
@@ -400,8 +402,8 @@ lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_tree
         const lt_bronchus *bronchus = &airways->bronchi[b];
         const int above = bronchus->parent < 0 ? -1 : last[bronchus->parent];
         for (int k = 1; k < bronchus->line.count; k++, a++) {
-            tree->start[a] = bronchus->line.items[k - 1];
-            tree->end[a] = bronchus->line.items[k];
+            tree->start[a] = lt_to_scan(roll, bronchus->line.items[k - 1]);
+            tree->end[a] = lt_to_scan(roll, bronchus->line.items[k]);
             tree->parent[a] = k == 1 ? above : a - 1;
             tree->generation[a] = above < 0 ? 0 : tree->generation[above] + 1;
             tree->lobe[a] = lt_max(b - LT_LOBAR_BRONCHI, 0);

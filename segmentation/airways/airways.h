@@ -31,7 +31,7 @@ typedef struct {
 } lt_airways;
 
 /* Always gives all nine. What cannot be seen is estimated, with a warning. */
-lt_status lt_airways_find(lt_arena *arena, const lt_ct *ct, const lt_chest *chest,
+lt_status lt_airways_find(lt_arena *arena, const lt_chest *chest,
                           const lt_landmark_settings *landmarks, lt_airways *airways);
 
 static inline lt_vec lt_bronchus_end(const lt_bronchus *bronchus) {
@@ -44,7 +44,9 @@ bool lt_airways_hold(const lt_airways *airways, lt_vec point);
 /* Roughly, the distance from a point to the wall of the nearest named airway; negative inside. */
 double lt_airways_distance(const lt_airways *airways, lt_vec point);
 
-lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_tree *tree);
+/* In the scan's own frame. */
+lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_roll roll,
+                             lt_tree *tree);
 
 const char *lt_evidence_name(lt_evidence evidence);
 

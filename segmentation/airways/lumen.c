@@ -13,12 +13,11 @@ static const double longest_ray_mm = 22;
 static const double widest_mean_ray_mm = 13;
 static const double most_lumen_ml = 130;
 
-lt_status lt_lumen_prepare(lt_arena *arena, const lt_ct *ct, const lt_chest *chest,
-                           lt_lumen *lumen) {
+lt_status lt_lumen_prepare(lt_arena *arena, const lt_chest *chest, lt_lumen *lumen) {
     const lt_vec c = chest->carina;
     const lt_box box = {{c.x - 85, c.y - 85, c.z - 125}, {c.x + 85, c.y + 55, chest->apex_z + 10}};
     *lumen = (lt_lumen){0};
-    LT_TRY(lt_map_resample(arena, ct, box, 1, &lumen->hu));
+    LT_TRY(lt_map_resample(arena, &chest->ct, box, 1, &lumen->hu));
     LT_TRY(lt_filter_smooth(&lumen->hu.grid, lumen->hu.value, 0.6, lumen->hu.value));
     LT_ALLOC(arena, lumen->mask, lt_grid_count(&lumen->hu.grid));
     LT_ALLOC(arena, lumen->known, lt_grid_count(&lumen->hu.grid));

@@ -20,8 +20,7 @@ typedef struct {
 
 typedef LT_LIST(lt_vec) lt_points;
 
-lt_status lt_lumen_prepare(lt_arena *arena, const lt_ct *ct, const lt_chest *chest,
-                           lt_lumen *lumen);
+lt_status lt_lumen_prepare(lt_arena *arena, const lt_chest *chest, lt_lumen *lumen);
 
 /* Points that may lie in the trachea, the likeliest first. */
 lt_status lt_lumen_find_seeds(lt_arena *arena, const lt_lumen *lumen, const lt_chest *chest,

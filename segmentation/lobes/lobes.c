@@ -16,15 +16,15 @@ static bool region_holds(const void *context, lt_vec point) {
            !(r->oblique && lt_fissure_beyond_mm(r->oblique, point) > -6);
 }
 
-static lt_vec between_bronchi(const lt_airways *airways, int first, int second) {
+static lt_vec between_bronchi(const lt_airways *airways, lt_roll roll, int first, int second) {
     const lt_bronchus *a = &airways->bronchi[LT_LOBAR_BRONCHI + first];
     const lt_bronchus *b = &airways->bronchi[LT_LOBAR_BRONCHI + second];
     return a->evidence == LT_ESTIMATED || b->evidence == LT_ESTIMATED
                ? lt_vec_of(NAN, NAN, NAN)
-               : lt_vec_mix(lt_bronchus_end(a), lt_bronchus_end(b), 0.5);
+               : lt_to_scan(roll, lt_vec_mix(lt_bronchus_end(a), lt_bronchus_end(b), 0.5));
 }
 
-static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side side,
+static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_roll roll, lt_side side,
                              uint8_t *labels, double *seen_share) {
     LT_SCRATCH(scratch);
     const bool left = side == LT_LEFT;
@@ -46,24 +46,25 @@ static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side
      * may not lie so flat that the horizontal fissure could be taken for one. */
     lt_fissure oblique;
     lt_fissure horizontal;
-    lt_fissure_search search = {&hu,
-                                &lung,
-                                region_holds,
-                                box,
-                                {0, left ? 0.8 : 0.74, left ? -0.6 : -0.67},
-                                {-0.42, 0.55},
-                                0.54,
-                                left ? between_bronchi(airways, LT_LEFT_UPPER, LT_LEFT_LOWER)
-                                     : between_bronchi(airways, LT_RIGHT_MIDDLE, LT_RIGHT_LOWER)};
+    lt_fissure_search search = {
+        &hu,
+        &lung,
+        region_holds,
+        box,
+        lt_to_scan(roll, lt_vec_of(0, left ? 0.8 : 0.74, left ? -0.6 : -0.67)),
+        {-0.42, 0.55},
+        0.54,
+        left ? between_bronchi(airways, roll, LT_LEFT_UPPER, LT_LEFT_LOWER)
+             : between_bronchi(airways, roll, LT_RIGHT_MIDDLE, LT_RIGHT_LOWER)};
     LT_TRY(lt_fissure_find(scratch, &search, &oblique));
     seen_share[left ? LT_LEFT_OBLIQUE : LT_RIGHT_OBLIQUE] = oblique.seen_share;
     if (!left) {
         lung.oblique = &oblique;
-        search.normal = lt_vec_of(0, 0.1, -1);
+        search.normal = lt_to_scan(roll, lt_vec_of(0, 0.1, -1));
         search.tilts[0] = -0.4;
         search.tilts[1] = 0.4;
         search.share_behind = 0.69;
-        search.hilum = between_bronchi(airways, LT_RIGHT_UPPER, LT_RIGHT_MIDDLE);
+        search.hilum = between_bronchi(airways, roll, LT_RIGHT_UPPER, LT_RIGHT_MIDDLE);
         LT_TRY(lt_fissure_find(scratch, &search, &horizontal));
         seen_share[LT_RIGHT_HORIZONTAL] = horizontal.seen_share;
     }
@@ -80,13 +81,13 @@ static lt_status divide_lung(const lt_ct *ct, const lt_airways *airways, lt_side
     return LT_OK;
 }
 
-lt_status lt_lobes_divide(const lt_ct *ct, const lt_airways *airways, uint8_t *labels,
+lt_status lt_lobes_divide(const lt_ct *ct, const lt_airways *airways, lt_roll roll, uint8_t *labels,
                           double *seen_share) {
     for (int fissure = 0; fissure < LT_FISSURES; fissure++) {
         seen_share[fissure] = NAN;
     }
     lt_log_progress("finding the fissures", 0.65);
-    LT_TRY(divide_lung(ct, airways, LT_RIGHT, labels, seen_share));
+    LT_TRY(divide_lung(ct, airways, roll, LT_RIGHT, labels, seen_share));
     lt_log_progress("finding the fissures", 0.8);
-    return divide_lung(ct, airways, LT_LEFT, labels, seen_share);
+    return divide_lung(ct, airways, roll, LT_LEFT, labels, seen_share);
 }

@@ -109,13 +109,14 @@ static lt_vec within(const lt_grid *grid, lt_vec point) {
                      lt_clamp(point.z, first.z, last.z));
 }
 
-static void refine(const lt_ct *ct, const lt_grid *coarse, const outline *o, uint8_t *sides) {
+static void refine(const lt_ct *ct, const lt_chest *chest, const outline *o, uint8_t *sides) {
+    const lt_grid *coarse = &chest->hu.grid;
     const lt_grid *grid = &ct->grid;
 #pragma omp parallel for schedule(dynamic)
     for (int z = 0; z < grid->size[2]; z++) {
         for (int y = 0; y < grid->size[1]; y++) {
             for (int x = 0, i = lt_grid_index(grid, 0, y, z); x < grid->size[0]; x++, i++) {
-                const lt_vec point = lt_grid_point(grid, x, y, z);
+                const lt_vec point = lt_to_upright(chest->roll, lt_grid_point(grid, x, y, z));
                 const int side = lt_mask_at(coarse, o->side, within(coarse, point));
                 if ((side == LT_RIGHT_GAS || side == LT_LEFT_GAS) &&
                     (lt_map_at(coarse, o->solid, point) > 0.5 ||
@@ -147,6 +148,6 @@ lt_status lt_lungs_find(const lt_ct *ct, const lt_chest *chest, const lt_airways
     LT_TRY(tidy(&cavity, lungs, airless));
     LT_TRY(keep_connected(&cavity, lungs));
     LT_TRY(make_outline(scratch, &cavity, lungs, airless, &o));
-    refine(ct, &chest->hu.grid, &o, sides);
+    refine(ct, chest, &o, sides);
     return LT_OK;
 }

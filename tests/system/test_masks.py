@@ -1,8 +1,10 @@
 """The user's masks and landmarks, and chests that are hard to segment."""
 import numpy as np
 import pytest
+from scipy import ndimage
+from scipy.spatial.transform import Rotation
 
-from support import (arrays, dice, figures, read_csv, read_image, read_nifti, read_vtk, refusal, run, warnings, write_nifti)
+from support import (arrays, dice, figures, read_csv, read_image, read_nifti, read_vtk, read_yaml, refusal, run, warnings, write_nifti)
 
 
 @pytest.fixture
@@ -117,6 +119,28 @@ def test_an_airless_lung_with_unseen_airways_and_landmarks(case, truth):
     airways = read_vtk(case / "out/segment/airways.vtp")
     assert airways.GetPoint(airways.GetNumberOfPoints() - 1) == (48, 16, -57) and arrays(airways)["estimated"].any()
     assert "LPS" in refusal("segment", case, segment__landmarks={"carina_mm": [900, 0, 0]})
+
+
+@pytest.mark.parametrize("degrees, settings", [(20, {}), (-12, {"segment__mask": "mask.nii"})])
+def test_a_rolled_patient(case, truth, degrees, settings):
+    hu, affine = read_image(case / "out/load/ct.vti")
+    middle = (affine @ [*(np.array(hu.shape) - 1) / 2, 1])[:3]
+    turn = Rotation.from_euler("z", degrees, degrees=True)
+
+    def places():
+        airways = read_vtk(case / "out/segment/airways.vtp")
+        oesophagus = read_yaml(case / "out/segment/landmarks.yaml")["oesophagus_mm"]
+        return np.array([airways.GetPoint(airways.GetNumberOfPoints() - 1), oesophagus])
+
+    expected = middle + turn.apply(places() - middle)
+    affine[:2, 3] -= 45
+    hu, labels = (ndimage.rotate(np.pad(values, [(15, 15), (15, 15), (0, 0)], constant_values=air), degrees, reshape=False, order=order, cval=air)
+                  for values, air, order in [(hu, -1000, 1), (truth[0], 0, 0)])
+    write_nifti(case / "mask.nii", (lung(labels) > 0).astype("u1"), affine)
+    found = rescan(case, hu, affine, **settings)
+    assert figures(case, "segment")["roll_degrees"] == pytest.approx(degrees, abs=1.1)
+    assert dice(lung(found) > 0, lung(labels) > 0) > 0.95 and all(dice(found == label, labels == label) > 0.7 for label in range(1, 7))
+    assert places() == pytest.approx(expected, abs=6)
 
 
 def test_a_long_scan_with_an_arm_mattress_air_and_gut_gas(case, truth):

@@ -1,0 +1,126 @@
+#include "segmentation/upright.h"
+
+#include <stdlib.h>
+
+enum { LEAST_DEGREES = 5, MOST_DEGREES = 35, MOST_SHIFT_MM = 40 };
+
+static lt_roll roll_of(int degrees) {
+    return (lt_roll){cos(degrees * M_PI / 180), sin(degrees * M_PI / 180)};
+}
+
+/* Bone, summed along the body. It counts by what it stands out from the tissue on either side, so
+ * that a heart full of contrast does not; and by the root, so that the ribs outvote the spine. */
+static lt_status project_bone(lt_arena *arena, const lt_map *hu, const uint8_t *body, lt_box lung,
+                              lt_map *bone) {
+    const int reach = 3;
+    const lt_grid *grid = &hu->grid;
+    const int width = grid->size[0];
+    bone->grid = *grid;
+    bone->grid.size[2] = 2; /* the least that can be interpolated; the second slice stays empty */
+    const int area = width * grid->size[1];
+    LT_ALLOC(arena, bone->value, 2 * area);
+    LT_FOR_VOXELS (grid, i) {
+        const double level = lt_grid_point(grid, x, y, z).z;
+        if (body[i] && level >= lung.low.z && level <= lung.high.z && x >= reach && y >= reach &&
+            x < width - reach && y < grid->size[1] - reach) {
+            const float *at = &hu->value[i];
+            const float beside =
+                fminf(fmaxf(at[-reach], at[reach]), fmaxf(at[-reach * width], at[reach * width]));
+            bone->value[i % area] += (float)lt_ramp(*at - fmaxf(beside, 40), 50, 150);
+        }
+    }
+    for (int i = 0; i < area; i++) {
+        bone->value[i] = sqrtf(bone->value[i]);
+    }
+    return LT_OK;
+}
+
+/* How well the bone matches its image in the plane where the upright x is `midline_mm`. */
+static double symmetry(const lt_map *bone, lt_roll roll, double midline_mm) {
+    double match = 0;
+    LT_FOR_VOXELS (&bone->grid, i) {
+        if (bone->value[i] > 0) {
+            lt_vec point = lt_to_upright(roll, lt_grid_point(&bone->grid, x, y, z));
+            point.x = 2 * midline_mm - point.x;
+            match += bone->value[i] * lt_map_at(&bone->grid, bone->value, lt_to_scan(roll, point));
+        }
+    }
+    return match;
+}
+
+lt_status lt_roll_measure(const lt_map *hu, const uint8_t *body, lt_box lung, lt_roll *roll) {
+    LT_SCRATCH(scratch);
+    lt_map bone;
+    LT_TRY(project_bone(scratch, hu, body, lung, &bone));
+    lt_vec centre = {0, 0, 0};
+    double total = 1e-9;
+    LT_FOR_VOXELS (&bone.grid, i) {
+        centre = lt_vec_step(centre, lt_grid_point(&bone.grid, x, y, z), bone.value[i]);
+        total += bone.value[i];
+    }
+    centre = lt_vec_scale(centre, 1 / total);
+
+    double matches[2 * MOST_DEGREES + 1] = {0};
+#pragma omp parallel for schedule(dynamic)
+    for (int k = 0; k < LT_COUNT(matches); k++) {
+        const lt_roll trial = roll_of(k - MOST_DEGREES);
+        for (int shift = -MOST_SHIFT_MM; shift <= MOST_SHIFT_MM; shift += 2) {
+            matches[k] =
+                fmax(matches[k], symmetry(&bone, trial, lt_to_upright(trial, centre).x + shift));
+        }
+    }
+    int best = MOST_DEGREES;
+    for (int k = 0; k < LT_COUNT(matches); k++) {
+        best = matches[k] > matches[best] ? k : best;
+    }
+    best -= MOST_DEGREES;
+    *roll = roll_of(abs(best) < LEAST_DEGREES ? 0 : best);
+    return LT_OK;
+}
+
+/* Bilinear within slice `z`, and air beyond it. */
+static double hu_in_slice(const lt_ct *ct, lt_vec point, int z) {
+    const lt_grid *grid = &ct->grid;
+    const double x = (point.x - grid->origin[0]) / grid->spacing[0];
+    const double y = (point.y - grid->origin[1]) / grid->spacing[1];
+    if (x < 0 || y < 0 || x >= grid->size[0] - 1 || y >= grid->size[1] - 1) {
+        return LT_AIR_HU;
+    }
+    const int16_t *near = ct->hu + lt_grid_index(grid, (int)x, (int)y, z);
+    const int16_t *far = near + grid->size[0];
+    return lt_mix(lt_mix(near[0], near[1], x - (int)x), lt_mix(far[0], far[1], x - (int)x),
+                  y - (int)y);
+}
+
+lt_status lt_turn_upright(lt_arena *arena, const lt_ct *ct, lt_box box, lt_roll roll,
+                          lt_ct *upright) {
+    lt_box turned = lt_box_empty();
+    for (int corner = 0; corner < 4; corner++) {
+        lt_box_add(&turned, lt_to_upright(roll, lt_vec_of(corner / 2 ? box.low.x : box.high.x,
+                                                          corner % 2 ? box.low.y : box.high.y, 0)));
+    }
+    lt_grid *grid = &upright->grid;
+    *grid = ct->grid;
+    for (int axis = 0; axis < 2; axis++) {
+        grid->origin[axis] = lt_vec_at(turned.low, axis);
+        grid->size[axis] =
+            1 + (int)((lt_vec_at(turned.high, axis) - grid->origin[axis]) / grid->spacing[axis]);
+    }
+    const int first = lt_max((int)((box.low.z - grid->origin[2]) / grid->spacing[2]), 0);
+    const int last = (int)ceil((box.high.z - grid->origin[2]) / grid->spacing[2]);
+    grid->size[2] = lt_min(last + 1, grid->size[2]) - first;
+    grid->origin[2] += first * grid->spacing[2];
+    LT_REQUIRE((double)grid->size[0] * grid->size[1] * grid->size[2] <= LT_MAX_VOXELS,
+               "turned upright, the chest has over %d voxels. Give a coarser scan.", LT_MAX_VOXELS);
+    LT_ALLOC(arena, upright->hu, lt_grid_count(grid));
+#pragma omp parallel for
+    for (int z = 0; z < grid->size[2]; z++) {
+        for (int y = 0; y < grid->size[1]; y++) {
+            for (int x = 0, i = lt_grid_index(grid, 0, y, z); x < grid->size[0]; x++, i++) {
+                const lt_vec point = lt_to_scan(roll, lt_grid_point(grid, x, y, z));
+                upright->hu[i] = (int16_t)lt_round(hu_in_slice(ct, point, first + z));
+            }
+        }
+    }
+    return LT_OK;
+}
