@@ -67,6 +67,7 @@ def mark_sides(view: Any, bounds: tuple[float, ...]) -> None:
     for side, x in (("R", bounds[0]), ("L", bounds[1])):
         display = simple.Show(simple.Text(registrationName=side, Text=side), view)
         display.TextPropMode = "Billboard 3D Text"
+        display.Bold, display.FontSize = 1, 28
         display.BillboardPosition = [x, (bounds[2] + bounds[3]) / 2, bounds[5] - 20]
 
 
