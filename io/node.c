@@ -109,6 +109,18 @@ lt_node *lt_node_add_copy(lt_node *parent, const char *key, const lt_node *origi
     return node;
 }
 
+void lt_node_remove(lt_node *parent, const lt_node *child) {
+    lt_node *before = NULL;
+    lt_node **link = &parent->first;
+    while (*link != child) {
+        before = *link;
+        link = &before->next;
+    }
+    *link = child->next;
+    parent->last = parent->last == child ? before : parent->last;
+    parent->count--;
+}
+
 lt_node *lt_node_first(const lt_node *parent) {
     return parent ? parent->first : NULL;
 }

@@ -47,6 +47,9 @@ lt_node *lt_node_add_copy(lt_node *parent, const char *key, const lt_node *origi
 /* Makes `node` a copy of `original`, keeping its key and its place. */
 void lt_node_assign(lt_node *node, const lt_node *original);
 
+/* `child` is one of `parent`'s. */
+void lt_node_remove(lt_node *parent, const lt_node *child);
+
 /* Queries accept null, and give null or false for what is not there. */
 lt_node *lt_node_first(const lt_node *parent);
 lt_node *lt_node_find(const lt_node *map, const char *key);

@@ -80,6 +80,15 @@ static void read_scalar(reader *r, lt_node *node) {
     node->kind = null ? LT_NODE_NULL : LT_NODE_SCALAR;
 }
 
+/* Nothing, or only headings over nothing. */
+static bool is_blank(const lt_node *node) {
+    bool blank = node->kind == LT_NODE_NULL || node->kind == LT_NODE_MAP;
+    LT_FOR_CHILDREN (child, node) {
+        blank = blank && is_blank(child);
+    }
+    return blank;
+}
+
 static lt_status read_value(reader *r, lt_node *node, int depth);
 
 static lt_status read_entry(reader *r, lt_node *map, int depth) {
@@ -89,12 +98,18 @@ static lt_status read_entry(reader *r, lt_node *map, int depth) {
     const int line = event_line(r);
     LT_REQUIRE(map->count < MAX_KEYS, "%s:%d: more than %d keys in one map. Simplify the file.",
                r->source, line, MAX_KEYS);
-    LT_REQUIRE(!lt_node_find(map, key), "%s:%d: '%s' is given twice. Keep one, or merge them.",
-               r->source, line, key);
+    const lt_node *earlier = lt_node_find(map, key);
     lt_node *child = lt_node_add(map, key, LT_NODE_NULL);
     LT_TRY(advance(r));
     LT_TRY(read_value(r, child, depth + 1));
     child->line = line;
+    /* A new case has a heading for every section, and people paste a whole section beside it. */
+    if (earlier) {
+        LT_REQUIRE(is_blank(earlier) || is_blank(child),
+                   "%s:%d: '%s' is given twice. Keep one, or merge them.", r->source, line,
+                   child->key);
+        lt_node_remove(map, is_blank(earlier) ? earlier : child);
+    }
     return LT_OK;
 }
 

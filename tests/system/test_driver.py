@@ -40,6 +40,17 @@ def test_init_writes_a_case_that_can_be_uncommented(case, tmp_path):
     assert "has not run" in run("lungtwin", "status", folder)
 
 
+def test_a_section_can_be_pasted_beside_its_empty_heading(case):
+    (case / "case.yaml").unlink()
+    run("lungtwin", "init", case, "--ct", case / "generated/dicom")
+    text = "treegrow: {units: 77}\n" + (case / "case.yaml").read_text() + "calibrate:\n  fixed: {beta: -6.5}\n"
+    (case / "case.yaml").write_text(text)
+    run("lungtwin", "run", case, "--to", "calibrate")
+    assert figures(case, "treegrow")["units"] == 77 and read_yaml(case / "out/calibrate/parameters.yaml")["parameters"]["beta"] == -6.5
+    (case / "case.yaml").write_text(text + "treegrow: {units: 88}\n")
+    assert "'treegrow' is given twice" in refusal("lungtwin", "status", case)
+
+
 def test_only_content_and_used_settings_count(case):
     for path in case.rglob("*"):
         os.utime(path)
