@@ -2,10 +2,10 @@
  * Usage: bench-solver CASE [--threads N] [--set KEY=VALUE] [--quiet, for the tuned path alone] */
 #include "model/solver.h"
 #include "bench/general_solver.h"
-#include "common/log.h"
-#include "common/team.h"
-#include "io/model_files.h"
-#include "io/stage.h"
+#include "lib/case/model_files.h"
+#include "lib/case/stage.h"
+#include "lib/common/log.h"
+#include "lib/common/team.h"
 
 #include <omp.h>
 #include <stdio.h>

@@ -3,9 +3,9 @@
 #include "calibrate/ct_match.h"
 #include "calibrate/curves.h"
 #include "calibrate/fit/fit.h"
-#include "common/log.h"
-#include "io/mesh_files.h"
-#include "io/yaml.h"
+#include "lib/case/mesh_files.h"
+#include "lib/common/log.h"
+#include "lib/formats/yaml.h"
 #include "model/parametrize.h"
 
 static void report_units(const lt_units *units, const lt_recipe *recipe, lt_node *figures) {

@@ -1,7 +1,7 @@
 #include "calibrate/ct_match.h"
 
-#include "common/log.h"
-#include "common/statistics.h"
+#include "lib/common/log.h"
+#include "lib/common/statistics.h"
 #include "model/drive.h"
 
 #include <omp.h>

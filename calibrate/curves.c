@@ -1,6 +1,6 @@
 #include "calibrate/curves.h"
 
-#include "io/csv.h"
+#include "lib/formats/csv.h"
 #include "model/ideal.h"
 
 enum { MEASURED_POINTS = 150 };

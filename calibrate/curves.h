@@ -2,8 +2,8 @@
 #ifndef LT_CALIBRATE_CURVES_H
 #define LT_CALIBRATE_CURVES_H
 
-#include "io/model_files.h"
-#include "io/recording/bedside.h"
+#include "lib/bedside/bedside.h"
+#include "lib/case/model_files.h"
 
 /* Writes them as one table, and adds their volumes to `figures`. `bedside` may be null. */
 lt_status lt_curves_write(const char *path, const lt_lung *lung, const lt_pleural *pleural,

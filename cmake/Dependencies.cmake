@@ -15,3 +15,7 @@ find_package(ITK 5 REQUIRED COMPONENTS
     ITKCommon ITKIOImageBase ITKIOGDCM ITKIONIFTI ITKIONRRD ITKIOMeta ITKGDCM
     ITKImageGrid ITKImageFunction ITKDistanceMap ITKConnectedComponents ITKSmoothing)
 unset(CMAKE_MESSAGE_LOG_LEVEL)
+
+add_library(lt_itk INTERFACE)
+target_include_directories(lt_itk SYSTEM INTERFACE ${ITK_INCLUDE_DIRS})
+target_link_libraries(lt_itk INTERFACE ${ITK_LIBRARIES} OpenMP::OpenMP_CXX)

@@ -9,7 +9,7 @@ endfunction()
 # A stage is a library, which the tests link too, and a program with a short main.
 function(lungtwin_stage name main)
     add_library(lt_${name} STATIC ${ARGN})
-    target_link_libraries(lt_${name} PUBLIC lt_io)
+    target_link_libraries(lt_${name} PUBLIC lt_case)
     lungtwin_program(lungtwin-${name} lt_${name} ${main})
 endfunction()
 

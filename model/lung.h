@@ -2,8 +2,8 @@
 #ifndef LT_MODEL_LUNG_H
 #define LT_MODEL_LUNG_H
 
-#include "common/arena.h"
-#include "common/numeric.h"
+#include "lib/common/arena.h"
+#include "lib/common/numeric.h"
 #include "model/chest_wall.h"
 
 /* The values of `label` in a label map; 1 to LT_LOBES are the lobes. */
@@ -42,7 +42,7 @@ static inline lt_aeration lt_aeration_of(double hu) {
     return hu <= -500 ? LT_NORMALLY_AERATED : hu < -100 ? LT_POORLY_AERATED : LT_NON_AERATED;
 }
 
-/* What all units and airways share. io/model_fields.c gives each one's meaning and range. */
+/* What all units and airways share. lib/case/model_fields.c gives each one's meaning and range. */
 typedef struct {
     double kappa_mbar, beta;
     double dp_max_min_mbar, dp_op_cl_mbar, k_coll, epsilon;

@@ -1,7 +1,7 @@
 #include "model/parametrize.h"
 
-#include "common/random.h"
-#include "common/statistics.h"
+#include "lib/common/random.h"
+#include "lib/common/statistics.h"
 #include "model/tissue.h"
 
 enum { RATIO_STREAM, PRESSURE_STREAM, TAU_STREAM };

@@ -2,7 +2,7 @@
 #ifndef LT_PIPELINE_COMMANDS_H
 #define LT_PIPELINE_COMMANDS_H
 
-#include "common/options.h"
+#include "lib/common/options.h"
 
 /* Writes a commented case file. Never overwrites one. */
 lt_status lt_command_init(lt_arena *arena, const lt_options *options);

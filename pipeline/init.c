@@ -1,7 +1,7 @@
-#include "common/log.h"
-#include "io/case.h"
-#include "io/files.h"
-#include "io/yaml.h"
+#include "lib/case/case.h"
+#include "lib/common/log.h"
+#include "lib/formats/files.h"
+#include "lib/formats/yaml.h"
 #include "pipeline/commands.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "pipeline/launch.h"
 
-#include "io/files.h"
+#include "lib/formats/files.h"
 
 #include <errno.h>
 #include <signal.h>

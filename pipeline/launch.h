@@ -2,7 +2,7 @@
 #ifndef LT_PIPELINE_LAUNCH_H
 #define LT_PIPELINE_LAUNCH_H
 
-#include "common/options.h"
+#include "lib/common/options.h"
 
 /* Runs lungtwin-`name`, from the folder of this program, with the same case and shared options,
  * and waits for it. It dies with this process. */

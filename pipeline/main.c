@@ -1,6 +1,6 @@
-#include "common/log.h"
-#include "common/text.h"
-#include "io/stage.h"
+#include "lib/case/stage.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
 #include "pipeline/commands.h"
 
 static const char usage[] =

@@ -1,8 +1,8 @@
-#include "common/log.h"
-#include "common/text.h"
-#include "io/protocol.h"
-#include "io/publish.h"
-#include "io/record.h"
+#include "lib/case/protocol.h"
+#include "lib/case/publish.h"
+#include "lib/case/record.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
 #include "pipeline/commands.h"
 #include "pipeline/launch.h"
 

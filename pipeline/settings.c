@@ -1,4 +1,4 @@
-#include "io/case.h"
+#include "lib/case/case.h"
 #include "pipeline/commands.h"
 
 #include <stdio.h>

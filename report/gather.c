@@ -1,11 +1,11 @@
 #include "report/gather.h"
 
-#include "common/log.h"
-#include "io/files.h"
-#include "io/image_files.h"
-#include "io/mesh_files.h"
-#include "io/picture.h"
-#include "io/yaml.h"
+#include "lib/case/image_files.h"
+#include "lib/case/mesh_files.h"
+#include "lib/case/picture.h"
+#include "lib/common/log.h"
+#include "lib/formats/files.h"
+#include "lib/formats/yaml.h"
 #include "model/lung.h"
 
 #include <string.h>

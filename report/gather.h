@@ -3,7 +3,7 @@
 #ifndef LT_REPORT_GATHER_H
 #define LT_REPORT_GATHER_H
 
-#include "io/case.h"
+#include "lib/case/case.h"
 #include "report/json.h"
 
 lt_status lt_gather_yaml(lt_json *json, const char *key, const char *path);

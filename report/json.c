@@ -1,6 +1,6 @@
 #include "report/json.h"
 
-#include "common/text.h"
+#include "lib/common/text.h"
 
 #include <math.h>
 #include <nettle/base64.h>

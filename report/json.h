@@ -2,7 +2,7 @@
 #ifndef LT_REPORT_JSON_H
 #define LT_REPORT_JSON_H
 
-#include "io/node.h"
+#include "lib/formats/node.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 #include "report/report.h"
 
-#include "common/log.h"
-#include "io/record.h"
+#include "lib/case/record.h"
+#include "lib/common/log.h"
 #include "report/gather.h"
 
 #include <string.h>

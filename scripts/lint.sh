@@ -12,6 +12,6 @@ git ls-files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy
 
 # ITK's headers know no clang, so for its adapters clang poses as the GCC that built them.
 tidy=(clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option)
-git ls-files '*.c' '*.cpp' ':!io/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}"
-git ls-files 'io/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}" \
+git ls-files '*.c' '*.cpp' ':!*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}"
+git ls-files '*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}" \
     --extra-arg=-include --extra-arg="$PWD/cmake/itk_for_clang.hpp"

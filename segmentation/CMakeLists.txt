@@ -1,5 +1,14 @@
+add_library(lt_image_filters STATIC imaging/itk_filters.cpp imaging/minimum_cut.cpp)
+target_link_libraries(lt_image_filters PUBLIC lt_formats PRIVATE lt_itk PkgConfig::MAXFLOW)
+if(LUNGTWIN_SANITIZE)
+    # ITK's connected components work out offsets from the null buffer of a pretend image.
+    set_source_files_properties(imaging/itk_filters.cpp
+        PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
+endif()
+
 lungtwin_stage(load load/main.c load/align.c load/load.c load/series.c load/stack.c)
 lungtwin_stage(segment main.c aeration.c airways/airways.c airways/lumen.c chest.c lobes/fissure.c
     lobes/lobes.c lobes/slab.c lung/airless.c lung/cage.c lung/diaphragm.c lung/edges.c lung/gas.c
-    lung/lungs.c lung/medial.c mask.c mediastinum.c segment.c tools/map.c tools/sheet.c
-    tools/track.c upright.c)
+    lung/lungs.c lung/medial.c mask.c mediastinum.c segment.c imaging/map.c imaging/sheet.c
+    imaging/track.c upright.c)
+target_link_libraries(lt_segment PUBLIC lt_image_filters)

@@ -1,7 +1,7 @@
 #include "segmentation/aeration.h"
 
-#include "common/log.h"
-#include "io/csv.h"
+#include "lib/common/log.h"
+#include "lib/formats/csv.h"
 #include "model/lung.h"
 
 #define REMEDY                                                                                     \

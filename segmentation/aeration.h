@@ -2,8 +2,8 @@
 #ifndef LT_SEGMENTATION_AERATION_H
 #define LT_SEGMENTATION_AERATION_H
 
-#include "io/image_files.h"
-#include "io/node.h"
+#include "lib/case/image_files.h"
+#include "lib/formats/node.h"
 
 /* Writes a row for the lung, each lobe and each tenth of its height; adds the main figures; and
  * warns, with a remedy, of whatever is unlikely in a chest. */

@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_CHEST_H
 #define LT_SEGMENTATION_CHEST_H
 
-#include "segmentation/tools/track.h"
+#include "segmentation/imaging/track.h"
 #include "segmentation/upright.h"
 
 typedef enum { LT_RIGHT, LT_LEFT, LT_SIDES } lt_side;

@@ -1,10 +1,10 @@
 #include "segmentation/mask.h"
 
-#include "common/log.h"
-#include "common/text.h"
-#include "io/files.h"
-#include "io/itk.h"
-#include "io/vtk.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
+#include "lib/formats/adapters/itk.h"
+#include "lib/formats/adapters/vtk.h"
+#include "lib/formats/files.h"
 
 #include <string.h>
 

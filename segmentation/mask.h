@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_MASK_H
 #define LT_SEGMENTATION_MASK_H
 
-#include "io/case.h"
+#include "lib/case/case.h"
 #include "segmentation/lobes/lobes.h"
 
 /* Lung whose side the mask does not tell. */

@@ -1,9 +1,9 @@
 #include "segmentation/segment.h"
 
-#include "common/log.h"
-#include "io/itk.h"
-#include "io/mesh_files.h"
-#include "io/picture.h"
+#include "lib/case/mesh_files.h"
+#include "lib/case/picture.h"
+#include "lib/common/log.h"
+#include "lib/formats/adapters/itk.h"
 #include "segmentation/aeration.h"
 #include "segmentation/lung/cavity.h"
 #include "segmentation/mask.h"

@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_SEGMENT_H
 #define LT_SEGMENTATION_SEGMENT_H
 
-#include "io/stage.h"
+#include "lib/case/stage.h"
 
 lt_status lt_segment_stage(const lt_stage *stage);
 

@@ -3,7 +3,7 @@
 #ifndef LT_SEGMENTATION_UPRIGHT_H
 #define LT_SEGMENTATION_UPRIGHT_H
 
-#include "segmentation/tools/map.h"
+#include "segmentation/imaging/map.h"
 
 /* Of the angle by which the patient's front is turned toward the left. */
 typedef struct {

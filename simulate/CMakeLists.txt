@@ -1,8 +1,9 @@
 lungtwin_stage(simulate main.c comparison.c ensemble.c frames.c measures.c plan.c record_run.c run.c
     schedule.c simulate.c state_file.c tables.c)
+target_link_libraries(lt_simulate PUBLIC lt_bedside)
 lungtwin_embed(lt_simulate lt_scene_script ${CMAKE_CURRENT_SOURCE_DIR}/scene.py)
 
 lungtwin_stage(titrate titrate/main.c titrate/grid.c titrate/titrate.c)
 target_link_libraries(lt_titrate PUBLIC lt_simulate)
 
-lungtwin_program(lungtwin-paint lt_io paint/main.c)
+lungtwin_program(lungtwin-paint lt_case paint/main.c)

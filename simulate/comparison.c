@@ -1,7 +1,7 @@
 #include "simulate/comparison.h"
 
-#include "common/log.h"
-#include "common/statistics.h"
+#include "lib/common/log.h"
+#include "lib/common/statistics.h"
 
 static const double poor_tidal_error = 0.1;
 static const double poor_swing_error_mbar = 1;

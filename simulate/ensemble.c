@@ -1,7 +1,7 @@
 #include "simulate/ensemble.h"
 
-#include "common/log.h"
-#include "common/statistics.h"
+#include "lib/common/log.h"
+#include "lib/common/statistics.h"
 #include "model/reduced.h"
 
 enum { MAX_MEMBERS = 200 };

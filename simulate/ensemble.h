@@ -3,7 +3,7 @@
 #ifndef LT_SIMULATE_ENSEMBLE_H
 #define LT_SIMULATE_ENSEMBLE_H
 
-#include "io/model_files.h"
+#include "lib/case/model_files.h"
 #include "simulate/run.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "simulate/frames.h"
 
-#include "common/log.h"
-#include "io/mesh_files.h"
+#include "lib/case/mesh_files.h"
+#include "lib/common/log.h"
 #include "model/tissue.h"
 
 enum { MAX_CHANGES = 32, MAX_ARRAYS = MAX_CHANGES + 16 };

@@ -2,7 +2,7 @@
 #ifndef LT_SIMULATE_FRAMES_H
 #define LT_SIMULATE_FRAMES_H
 
-#include "io/vtk.h"
+#include "lib/formats/adapters/vtk.h"
 #include "simulate/run.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef LT_SIMULATE_MEASURES_H
 #define LT_SIMULATE_MEASURES_H
 
-#include "io/csv.h"
+#include "lib/formats/csv.h"
 #include "model/solver.h"
 
 /* Region 0 is the lung, 1 to LT_LOBES the lobes, and the rest are bands from the lowest up. */

@@ -2,8 +2,8 @@
 #ifndef LT_SIMULATE_PLAN_H
 #define LT_SIMULATE_PLAN_H
 
-#include "io/protocol.h"
-#include "io/recording/replay.h"
+#include "lib/bedside/replay.h"
+#include "lib/case/protocol.h"
 
 /* The state is saved when `segments_before` segments are done. */
 typedef struct {

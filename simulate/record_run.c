@@ -1,7 +1,7 @@
 #include "simulate/record_run.h"
 
-#include "common/log.h"
-#include "io/checkpoint.h"
+#include "lib/common/log.h"
+#include "lib/formats/checkpoint.h"
 #include "simulate/frames.h"
 #include "simulate/schedule.h"
 #include "simulate/state_file.h"

@@ -1,6 +1,6 @@
 #include "simulate/simulate.h"
 
-#include "io/yaml.h"
+#include "lib/formats/yaml.h"
 #include "simulate/record_run.h"
 
 /* Runs are written here first. Unlike the stage's draft it outlives a kill, with its checkpoints.

@@ -1,9 +1,9 @@
 #include "simulate/state_file.h"
 
-#include "io/csv.h"
-#include "io/fields.h"
-#include "io/mesh_files.h"
-#include "io/yaml.h"
+#include "lib/case/mesh_files.h"
+#include "lib/formats/csv.h"
+#include "lib/formats/fields.h"
+#include "lib/formats/yaml.h"
 
 #define AIRWAY(member)                                                                             \
     { "airway_" #member, offsetof(lt_airway_element, member) }

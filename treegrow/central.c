@@ -1,7 +1,7 @@
 /* The start of the tree: the central airways, and the lobes' voxels. */
 #include "treegrow/growth.h"
 
-#include "common/log.h"
+#include "lib/common/log.h"
 
 typedef struct {
     int first[LT_LOBES + 1], count[LT_LOBES + 1];

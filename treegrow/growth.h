@@ -2,8 +2,8 @@
 #ifndef LT_TREEGROW_GROWTH_H
 #define LT_TREEGROW_GROWTH_H
 
-#include "io/case.h"
-#include "io/image.h"
+#include "lib/case/case.h"
+#include "lib/formats/image.h"
 
 typedef struct {
     uint16_t x, y, z;

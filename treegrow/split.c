@@ -1,8 +1,8 @@
 /* Space-filling growth by splitting clouds of voxels (Tawhai et al. 2000). */
 #include "treegrow/growth.h"
 
-#include "common/heap.h"
-#include "common/log.h"
+#include "lib/common/heap.h"
+#include "lib/common/log.h"
 
 /* A cloud at the end of a short branch waits until the others are this many times smaller. Stopping
  * it for good would leave a few giant units, and cap the number of units. */

@@ -1,8 +1,8 @@
 #include "treegrow/treegrow.h"
 
-#include "common/log.h"
-#include "io/image_files.h"
-#include "io/mesh_files.h"
+#include "lib/case/image_files.h"
+#include "lib/case/mesh_files.h"
+#include "lib/common/log.h"
 #include "treegrow/growth.h"
 #include "treegrow/morphometry.h"
 

@@ -2,8 +2,8 @@
 #ifndef LT_TREEGROW_TREEGROW_H
 #define LT_TREEGROW_TREEGROW_H
 
-#include "io/image.h"
-#include "io/stage.h"
+#include "lib/case/stage.h"
+#include "lib/formats/image.h"
 
 typedef struct {
     lt_ct ct;

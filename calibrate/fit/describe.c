@@ -1,6 +1,6 @@
 /* An honest account of a fit. */
 #include "calibrate/fit/fit.h"
-#include "common/log.h"
+#include "lib/common/log.h"
 
 static const double interval_level = 0.9;
 static const double interval_deviations = 1.645;

@@ -2,8 +2,8 @@
 
 #include "calibrate/fit/idealized.h"
 #include "calibrate/fit/waveform.h"
-#include "common/log.h"
-#include "common/random.h"
+#include "lib/common/log.h"
+#include "lib/common/random.h"
 
 #include <stdlib.h>
 

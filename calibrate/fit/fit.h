@@ -3,8 +3,8 @@
 #define LT_CALIBRATE_FIT_FIT_H
 
 #include "calibrate/fit/posterior.h"
-#include "io/model_files.h"
-#include "io/recording/bedside.h"
+#include "lib/bedside/bedside.h"
+#include "lib/case/model_files.h"
 #include "model/parametrize.h"
 
 typedef struct {

@@ -4,9 +4,9 @@
 #define LT_CALIBRATE_FIT_IDEALIZED_H
 
 #include "calibrate/fit/priors.h"
-#include "common/least_squares.h"
-#include "io/model_files.h"
-#include "io/recording/bedside.h"
+#include "lib/bedside/bedside.h"
+#include "lib/case/model_files.h"
+#include "lib/common/least_squares.h"
 #include "model/ideal.h"
 #include "model/reduced.h"
 

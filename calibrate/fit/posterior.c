@@ -1,6 +1,6 @@
 #include "calibrate/fit/posterior.h"
 
-#include "common/random.h"
+#include "lib/common/random.h"
 
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_linalg.h>

@@ -3,7 +3,7 @@
 #define LT_CALIBRATE_FIT_POSTERIOR_H
 
 #include "calibrate/fit/priors.h"
-#include "common/least_squares.h"
+#include "lib/common/least_squares.h"
 
 enum { LT_ENSEMBLE = 20 };
 

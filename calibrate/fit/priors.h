@@ -5,7 +5,7 @@
 #ifndef LT_CALIBRATE_FIT_PRIORS_H
 #define LT_CALIBRATE_FIT_PRIORS_H
 
-#include "io/model_fields.h"
+#include "lib/case/model_fields.h"
 
 enum { LT_MAX_UNKNOWNS = 24 };
 

@@ -1,6 +1,6 @@
 #include "calibrate/fit/waveform.h"
 
-#include "common/statistics.h"
+#include "lib/common/statistics.h"
 
 #include <omp.h>
 

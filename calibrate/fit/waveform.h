@@ -3,8 +3,8 @@
 #define LT_CALIBRATE_FIT_WAVEFORM_H
 
 #include "calibrate/fit/priors.h"
-#include "common/least_squares.h"
-#include "io/recording/replay.h"
+#include "lib/bedside/replay.h"
+#include "lib/common/least_squares.h"
 #include "model/reduced.h"
 
 /* Two more unknowns follow the parameters: what remains of the flow's offset and of its lag. */

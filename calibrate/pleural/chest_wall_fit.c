@@ -1,7 +1,7 @@
 #include "calibrate/pleural/chest_wall_fit.h"
 
-#include "common/least_squares.h"
-#include "common/statistics.h"
+#include "lib/common/least_squares.h"
+#include "lib/common/statistics.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef LT_CALIBRATE_PLEURAL_CHEST_WALL_FIT_H
 #define LT_CALIBRATE_PLEURAL_CHEST_WALL_FIT_H
 
-#include "io/recording/bedside.h"
+#include "lib/bedside/bedside.h"
 
 /* Both signals are smoothed alike, which takes out the heartbeat and keeps their relation. */
 typedef struct {

@@ -2,9 +2,9 @@
 
 #include "calibrate/pleural/superimposed.h"
 #include "calibrate/pleural/table3.h"
-#include "common/log.h"
-#include "io/csv.h"
-#include "io/mesh_files.h"
+#include "lib/case/mesh_files.h"
+#include "lib/common/log.h"
+#include "lib/formats/csv.h"
 
 static lt_status write_layers(const char *path, const lt_layers *layers, const lt_weight *weight) {
     LT_SCRATCH(scratch);

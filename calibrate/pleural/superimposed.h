@@ -2,7 +2,7 @@
 #ifndef LT_CALIBRATE_PLEURAL_SUPERIMPOSED_H
 #define LT_CALIBRATE_PLEURAL_SUPERIMPOSED_H
 
-#include "io/image_files.h"
+#include "lib/case/image_files.h"
 #include "model/weight.h"
 
 /* Layers one voxel thick across gravity, the lowest first. */

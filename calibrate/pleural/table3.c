@@ -1,6 +1,6 @@
 #include "calibrate/pleural/table3.h"
 
-#include "common/log.h"
+#include "lib/common/log.h"
 #include "model/ideal.h"
 #include "model/parametrize.h"
 

@@ -4,7 +4,7 @@
 #define LT_CALIBRATE_PLEURAL_TABLE3_H
 
 #include "calibrate/pleural/chest_wall_fit.h"
-#include "io/model_files.h"
+#include "lib/case/model_files.h"
 
 /* Sets all of `pleural` but the weight. `units` need their ppl_weight_mbar, and are scribbled on.
  * `bedside` is null without a recording. */

@@ -1,7 +1,7 @@
 /* Compiled once for each instruction set, with LT_VECTOR_KERNEL as the name of its entry. */
 #include "model/vector/lanes.h"
 
-#include "common/team.h"
+#include "lib/common/team.h"
 #include "model/elements.h"
 #include "model/vector/layout.h"
 #include "model/vector/vector_kernel.h"

@@ -1,10 +1,10 @@
 /* Writes the synthetic sample patient. */
-#include "common/log.h"
-#include "common/text.h"
-#include "io/dicom.h"
-#include "io/files.h"
-#include "io/itk.h"
-#include "io/stage.h"
+#include "lib/case/stage.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
+#include "lib/formats/adapters/dicom.h"
+#include "lib/formats/adapters/itk.h"
+#include "lib/formats/files.h"
 #include "sample-data/generator/thorax.h"
 #include "sample-data/generator/ventilator.h"
 

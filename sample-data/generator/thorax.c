@@ -1,8 +1,8 @@
 #include "sample-data/generator/thorax.h"
 
-#include "common/random.h"
-#include "io/filters.h"
+#include "lib/common/random.h"
 #include "model/lung.h"
+#include "segmentation/imaging/filters.h"
 
 enum {
     AIR = -1000,

@@ -3,7 +3,7 @@
 #ifndef LT_SAMPLE_DATA_GENERATOR_THORAX_H
 #define LT_SAMPLE_DATA_GENERATOR_THORAX_H
 
-#include "io/image.h"
+#include "lib/formats/image.h"
 
 /* The scan, with noise, and its true labels. */
 lt_status lt_thorax_scan(lt_arena *arena, double pixel_mm, double slice_mm, lt_ct *ct,

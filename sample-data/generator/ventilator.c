@@ -1,8 +1,8 @@
 #include "sample-data/generator/ventilator.h"
 
-#include "common/random.h"
-#include "io/csv.h"
-#include "io/yaml.h"
+#include "lib/common/random.h"
+#include "lib/formats/csv.h"
+#include "lib/formats/yaml.h"
 #include "model/parametrize.h"
 #include "sample-data/generator/thorax.h"
 #include "simulate/plan.h"

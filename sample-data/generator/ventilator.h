@@ -3,7 +3,7 @@
 #ifndef LT_SAMPLE_DATA_GENERATOR_VENTILATOR_H
 #define LT_SAMPLE_DATA_GENERATOR_VENTILATOR_H
 
-#include "io/image.h"
+#include "lib/formats/image.h"
 
 /* Ventilates a coarse lung made of the scan's true labels, and writes it as CSV at 50 Hz. */
 lt_status lt_ventilator_record(const char *path, const lt_ct *ct, const lt_labels *labels);

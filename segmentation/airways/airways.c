@@ -1,7 +1,7 @@
 #include "segmentation/airways/airways.h"
 
-#include "common/log.h"
-#include "common/statistics.h"
+#include "lib/common/log.h"
+#include "lib/common/statistics.h"
 
 enum { MAX_TRIALS = 5, MAX_LINE = 64 };
 enum { RUL = LT_LOBAR_BRONCHI + LT_RIGHT_UPPER, RML, RLL, LUL, LLL };

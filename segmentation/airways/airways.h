@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_AIRWAYS_AIRWAYS_H
 #define LT_SEGMENTATION_AIRWAYS_AIRWAYS_H
 
-#include "io/case.h"
+#include "lib/case/case.h"
 #include "segmentation/airways/lumen.h"
 
 /* Each comes after its parent. The lobar bronchus of lobe n is LT_LOBAR_BRONCHI + n. */

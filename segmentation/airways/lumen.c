@@ -1,7 +1,7 @@
 #include "segmentation/airways/lumen.h"
 
-#include "common/heap.h"
-#include "common/statistics.h"
+#include "lib/common/heap.h"
+#include "lib/common/statistics.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "segmentation/load/align.h"
 
-#include "common/log.h"
-#include "io/itk.h"
+#include "lib/common/log.h"
+#include "lib/formats/adapters/itk.h"
 
 /* For each patient axis, the volume's axis that runs most nearly along it. */
 static const int *match_axes(const lt_volume *volume) {

@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_LOAD_ALIGN_H
 #define LT_SEGMENTATION_LOAD_ALIGN_H
 
-#include "io/image.h"
+#include "lib/formats/image.h"
 
 /* Swapped or flipped axes are only reordered. An oblique or sheared volume is resampled. */
 lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct);

@@ -1,9 +1,9 @@
 #include "segmentation/load/load.h"
 
-#include "common/log.h"
-#include "io/files.h"
-#include "io/image_files.h"
-#include "io/itk.h"
+#include "lib/case/image_files.h"
+#include "lib/common/log.h"
+#include "lib/formats/adapters/itk.h"
+#include "lib/formats/files.h"
 #include "segmentation/load/align.h"
 #include "segmentation/load/series.h"
 #include "segmentation/load/stack.h"

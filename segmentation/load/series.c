@@ -1,9 +1,9 @@
 #include "segmentation/load/series.h"
 
-#include "common/log.h"
-#include "common/text.h"
-#include "io/dicom.h"
-#include "io/files.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
+#include "lib/formats/adapters/dicom.h"
+#include "lib/formats/files.h"
 
 #include <stdlib.h>
 #include <string.h>

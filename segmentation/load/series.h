@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_LOAD_SERIES_H
 #define LT_SEGMENTATION_LOAD_SERIES_H
 
-#include "io/image.h"
+#include "lib/formats/image.h"
 
 typedef struct {
     const char *path;

@@ -1,9 +1,9 @@
 #include "segmentation/load/stack.h"
 
-#include "common/log.h"
-#include "common/statistics.h"
-#include "io/dicom.h"
-#include "io/itk.h"
+#include "lib/common/log.h"
+#include "lib/common/statistics.h"
+#include "lib/formats/adapters/dicom.h"
+#include "lib/formats/adapters/itk.h"
 
 /* Of two slices in one place, that of the earlier acquisition stays, so that phases do not mix. */
 static void drop_duplicates(lt_series *series) {

@@ -1,6 +1,6 @@
 #include "segmentation/lobes/fissure.h"
 
-#include "common/statistics.h"
+#include "lib/common/statistics.h"
 #include "segmentation/lobes/slab.h"
 
 #include <stdlib.h>

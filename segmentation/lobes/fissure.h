@@ -3,8 +3,8 @@
 #ifndef LT_SEGMENTATION_LOBES_FISSURE_H
 #define LT_SEGMENTATION_LOBES_FISSURE_H
 
-#include "segmentation/tools/map.h"
-#include "segmentation/tools/sheet.h"
+#include "segmentation/imaging/map.h"
+#include "segmentation/imaging/sheet.h"
 
 /* The part of a lung that one fissure divides. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "segmentation/lobes/lobes.h"
 
-#include "common/log.h"
+#include "lib/common/log.h"
 #include "segmentation/lobes/fissure.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "segmentation/lobes/slab.h"
 
-#include "common/numeric.h"
-#include "common/statistics.h"
+#include "lib/common/numeric.h"
+#include "lib/common/statistics.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef LT_SEGMENTATION_LOBES_SLAB_H
 #define LT_SEGMENTATION_LOBES_SLAB_H
 
-#include "common/arena.h"
+#include "lib/common/arena.h"
 
 #include <stdint.h>
 

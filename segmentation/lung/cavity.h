@@ -4,7 +4,7 @@
 #define LT_SEGMENTATION_LUNG_CAVITY_H
 
 #include "segmentation/airways/airways.h"
-#include "segmentation/tools/sheet.h"
+#include "segmentation/imaging/sheet.h"
 
 /* The labels of gas on the chest's grid; a lung's is its lt_side plus 1. */
 enum { LT_RIGHT_GAS = 1, LT_LEFT_GAS, LT_OTHER_GAS };

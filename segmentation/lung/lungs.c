@@ -1,5 +1,5 @@
 /* The two lungs, from the coarse grid back to the scan's own. */
-#include "common/log.h"
+#include "lib/common/log.h"
 #include "segmentation/lung/cavity.h"
 
 #include <string.h>

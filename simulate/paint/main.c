@@ -1,11 +1,11 @@
 /* Paints an array of the units back on the CT's grid. */
-#include "common/log.h"
-#include "common/text.h"
-#include "io/files.h"
-#include "io/image_files.h"
-#include "io/itk.h"
-#include "io/mesh_files.h"
-#include "io/stage.h"
+#include "lib/case/image_files.h"
+#include "lib/case/mesh_files.h"
+#include "lib/case/stage.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
+#include "lib/formats/adapters/itk.h"
+#include "lib/formats/files.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Running the grid of settings. */
-#include "common/log.h"
-#include "io/yaml.h"
+#include "lib/common/log.h"
+#include "lib/formats/yaml.h"
 #include "simulate/titrate/titrate.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "simulate/titrate/titrate.h"
 
-#include "common/log.h"
+#include "lib/common/log.h"
 
 #define NOTICE "a research result from a model, not clinical advice"
 

@@ -2,7 +2,7 @@
 #ifndef LT_TESTS_UNIT_SUPPORT_H
 #define LT_TESTS_UNIT_SUPPORT_H
 
-#include "common/random.h"
+#include "lib/common/random.h"
 #include "model/drive.h"
 #include "model/parametrize.h"
 #include "treegrow/treegrow.h"

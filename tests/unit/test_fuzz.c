@@ -1,8 +1,8 @@
 /* Mutates valid cases and recordings, and checks that each is refused with a message or read
  * soundly. It is meant for the sanitizer build. `test_fuzz ROUNDS SEED` runs a longer campaign. */
-#include "io/recording/replay.h"
-#include "io/recording/samples.h"
-#include "io/yaml.h"
+#include "lib/bedside/export/samples.h"
+#include "lib/bedside/replay.h"
+#include "lib/formats/yaml.h"
 #include "simulate/plan.h"
 #include "tests/unit/support.h"
 

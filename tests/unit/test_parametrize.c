@@ -1,7 +1,7 @@
 /* The parametrization, on random lungs and parameters; and the reduced model against the full one.
  */
 #include "calibrate/fit/priors.h"
-#include "common/statistics.h"
+#include "lib/common/statistics.h"
 #include "model/ideal.h"
 #include "model/reduced.h"
 #include "model/tissue.h"

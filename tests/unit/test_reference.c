@@ -1,8 +1,8 @@
 /* The two converged solutions in tests/reference, on every path. */
-#include "common/text.h"
-#include "io/recording/cells.h"
-#include "io/text_file.h"
-#include "io/yaml.h"
+#include "lib/bedside/export/cells.h"
+#include "lib/common/text.h"
+#include "lib/formats/text_file.h"
+#include "lib/formats/yaml.h"
 #include "tests/unit/support.h"
 
 enum { SIGNALS = 5, FLOW = 1, MAX_ROWS = 1000 };

@@ -1,0 +1,207 @@
+#include "lib/bedside/bedside.h"
+
+#include "lib/common/log.h"
+#include "lib/common/statistics.h"
+
+enum { MAX_CANDIDATES = 200 };
+
+typedef struct {
+    const lt_part *part;
+    lt_breath *breath;
+} placed_breath;
+
+typedef LT_LIST(placed_breath) breath_list;
+
+static lt_status list_breaths(lt_arena *arena, const lt_bedside *bedside, const lt_node *within,
+                              bool slow, breath_list *list) {
+    lt_spans spans;
+    LT_TRY(lt_spans_read(arena, within, &spans));
+    for (int p = 0; p < bedside->parts.count; p++) {
+        const lt_part *part = &bedside->parts.items[p];
+        for (int b = 0; b < part->breaths.count; b++) {
+            lt_breath *breath = &part->breaths.items[b];
+            const double middle_s = lt_trace_time(&part->trace, (breath->start + breath->turn) / 2);
+            if (within ? lt_spans_hold(&spans, middle_s, middle_s) : breath->slow == slow) {
+                LT_PUSH(arena, *list, ((placed_breath){part, breath}));
+            }
+        }
+    }
+    LT_REQUIRE(!within || list->count > 0 || spans.count == 0,
+               "%s: no breath lies in %s, or not within calibrate.windows_s. Correct the times.",
+               lt_node_place(within), within->key);
+    return LT_OK;
+}
+
+/* The breath that the most others resemble; the earliest on a tie. */
+static const lt_breath *most_typical(const breath_list *list) {
+    const lt_breath *best = list->items[0].breath;
+    for (int i = 0, most = 0; i < list->count; i += 1 + list->count / MAX_CANDIDATES) {
+        int alike = 0;
+        for (int j = 0; j < list->count; j++) {
+            alike += lt_breaths_alike(list->items[i].breath, list->items[j].breath);
+        }
+        if (alike > most) {
+            most = alike;
+            best = list->items[i].breath;
+        }
+    }
+    return best;
+}
+
+static lt_status find_normal(const lt_case *config, lt_bedside *bedside) {
+    LT_SCRATCH(scratch);
+    breath_list list = {0};
+    LT_TRY(list_breaths(scratch, bedside, config->recording_events.normal_s, false, &list));
+    LT_REQUIRE(list.count > 0,
+               "no normal breath was found%s. Check the columns and units under recording_format.",
+               config->calibrate.windows_s ? " within calibrate.windows_s" : "");
+    const lt_breath *typical = most_typical(&list);
+
+    lt_normal_breath *normal = &bedside->normal;
+    double *const medians[] = {&normal->peep_mbar,       &normal->end_insp_mbar,
+                               &normal->t_insp_s,        &normal->t_exp_s,
+                               &normal->tidal_volume_ml, &normal->static_end_insp_mbar};
+    double *columns[LT_COUNT(medians)];
+    for (int k = 0; k < LT_COUNT(medians); k++) {
+        LT_ALLOC(scratch, columns[k], list.count);
+    }
+    for (int i = 0; i < list.count; i++) {
+        lt_breath *breath = list.items[i].breath;
+        const lt_trace *trace = &list.items[i].part->trace;
+        breath->normal = breath == typical || lt_breaths_alike(breath, typical);
+        const double loss =
+            lt_compartment_loss(&bedside->compartment,
+                                lt_trace_mean(trace, trace->flow_ml_s, breath->turn, -0.2, -0.12));
+        const double values[] = {
+            breath->peep_mbar,
+            breath->end_insp_mbar,
+            (breath->turn - breath->start) * trace->interval_s,
+            (breath->end - breath->turn) * trace->interval_s,
+            breath->tidal_volume_ml,
+            breath->end_insp_mbar -
+                lt_clamp(loss, 0, 0.5 * (breath->end_insp_mbar - breath->peep_mbar))};
+        for (int k = 0; k < LT_COUNT(medians); k++) {
+            columns[k][normal->count] = values[k];
+        }
+        normal->count += breath->normal;
+    }
+    for (int k = 0; k < LT_COUNT(medians); k++) {
+        *medians[k] = lt_median(columns[k], normal->count);
+    }
+    LT_REQUIRE(normal->tidal_volume_ml >= 20 && normal->tidal_volume_ml <= 4000 &&
+                   normal->end_insp_mbar > normal->peep_mbar && normal->peep_mbar > -2,
+               "its usual breath is of %.3g ml, from %.3g to %.3g mbar, which no ventilator gives. "
+               "Check the columns and units under recording_format.",
+               normal->tidal_volume_ml, normal->peep_mbar, normal->end_insp_mbar);
+    return LT_OK;
+}
+
+/* As in the paper, the first slow inflation calibrates, and later ones are left for validation. */
+static lt_status find_slow(const lt_case *config, lt_bedside *bedside) {
+    LT_SCRATCH(scratch);
+    breath_list list = {0};
+    LT_TRY(list_breaths(scratch, bedside, config->recording_events.slow_inflation_s, true, &list));
+    if (list.count > 0) {
+        bedside->slow_part = list.items[0].part;
+        bedside->slow = list.items[0].breath;
+        list.items[0].breath->slow = true;
+        list.items[0].breath->normal = false;
+    }
+    return LT_OK;
+}
+
+static lt_status find_occlusions(lt_arena *arena, const lt_case *config, lt_bedside *bedside) {
+    const lt_node *given = config->recording_events.occlusions_s;
+    for (int p = 0; p < bedside->parts.count; p++) {
+        lt_part *part = &bedside->parts.items[p];
+        LT_TRY(given ? lt_spans_read(arena, given, &part->occlusions)
+                     : lt_part_find_occlusions(arena, part));
+    }
+    return LT_OK;
+}
+
+/* Effort shows as a dip of the airway pressure before a breath, or as a Pes that falls in one. */
+static bool breathes_actively(const lt_bedside *bedside) {
+    int breaths = 0;
+    int efforts = 0;
+    for (int p = 0; p < bedside->parts.count; p++) {
+        const lt_part *part = &bedside->parts.items[p];
+        const lt_trace *trace = &part->trace;
+        for (int b = 0; b < part->breaths.count; b++, breaths++) {
+            const lt_breath *breath = &part->breaths.items[b];
+            const double t_insp_s = (breath->turn - breath->start) * trace->interval_s;
+            efforts += breath->triggered ||
+                       (trace->pes_mbar &&
+                        lt_trace_mean(trace, trace->pes_mbar, breath->start, 0.1 * t_insp_s,
+                                      0.7 * t_insp_s) <
+                            lt_trace_mean(trace, trace->pes_mbar, breath->start, -0.8, -0.1) - 1);
+        }
+    }
+    return efforts > 0.3 * breaths;
+}
+
+lt_status lt_bedside_analyse(lt_arena *arena, const lt_case *config, const lt_recording *recording,
+                             lt_bedside *bedside) {
+    *bedside = (lt_bedside){.kind = recording->kind};
+    for (int t = 0; t < recording->traces.count; t++) {
+        lt_part part = {.trace = recording->traces.items[t]};
+        LT_ALLOC(arena, part.volume_ml, part.trace.count);
+        LT_PUSH(arena, bedside->parts, part);
+        bedside->has_pes |= part.trace.pes_mbar != NULL;
+    }
+    LT_TRY(lt_bedside_correct_flow(arena, &config->recording_format, bedside));
+    LT_TRY(find_normal(config, bedside));
+    LT_TRY(find_slow(config, bedside));
+    LT_TRY(find_occlusions(arena, config, bedside));
+    bedside->active = recording->assisted || breathes_actively(bedside);
+    if (bedside->active) {
+        lt_log_warn("the patient seems to breathe actively, as in pressure support, but the model "
+                    "assumes a passive patient: do not trust the fit or a replay");
+    }
+    return LT_OK;
+}
+
+static lt_status cut_to_windows(lt_arena *arena, const lt_node *node, lt_recording *recording) {
+    lt_spans windows;
+    LT_TRY(lt_spans_read(arena, node, &windows));
+    lt_recording cut = {.kind = recording->kind, .assisted = recording->assisted};
+    for (int t = 0; t < recording->traces.count; t++) {
+        const lt_trace *whole = &recording->traces.items[t];
+        for (int w = 0; w < windows.count; w++) {
+            const double from = (windows.items[w].from_s - whole->start_s) / whole->interval_s;
+            const double to = (windows.items[w].to_s - whole->start_s) / whole->interval_s;
+            const int first = (int)lt_clamp(ceil(from - 1e-6), 0, whole->count);
+            const int end = (int)lt_clamp(ceil(to - 1e-6), 0, whole->count);
+            const lt_trace part = {.start_s = lt_trace_time(whole, first),
+                                   .interval_s = whole->interval_s,
+                                   .count = end - first,
+                                   .paw_mbar = whole->paw_mbar + first,
+                                   .flow_ml_s = whole->flow_ml_s + first,
+                                   .pes_mbar = whole->pes_mbar ? whole->pes_mbar + first : NULL};
+            if (part.count * part.interval_s >= 1) {
+                LT_PUSH(arena, cut.traces, part);
+            }
+        }
+    }
+    const lt_trace *last = &recording->traces.items[recording->traces.count - 1];
+    LT_REQUIRE(
+        cut.traces.count > 0,
+        "%s: calibrate.windows_s holds nothing of the recording, which runs from %g to %g s. "
+        "Correct the times.",
+        lt_node_place(node), recording->traces.items[0].start_s,
+        lt_trace_time(last, last->count - 1));
+    *recording = cut;
+    return LT_OK;
+}
+
+lt_status lt_bedside_load(lt_arena *arena, const lt_case *config, lt_view view,
+                          lt_bedside *bedside) {
+    const char *path = lt_case_file(config, "recording");
+    lt_recording recording;
+    LT_TRY(lt_recording_read(arena, path, &config->recording_format, &recording));
+    if (view == LT_WINDOWS_ONLY && config->calibrate.windows_s) {
+        LT_TRY(cut_to_windows(arena, config->calibrate.windows_s, &recording));
+    }
+    LT_TRY_IN(path, lt_bedside_analyse(arena, config, &recording, bedside));
+    return LT_OK;
+}

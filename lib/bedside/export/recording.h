@@ -1,0 +1,39 @@
+/* A bedside recording, from whatever a ventilator exported. */
+#ifndef LT_BEDSIDE_EXPORT_RECORDING_H
+#define LT_BEDSIDE_EXPORT_RECORDING_H
+
+#include "lib/common/arena.h"
+
+typedef enum { LT_SIGN_AUTO, LT_SIGN_AS_RECORDED, LT_SIGN_REVERSED } lt_flow_sign;
+
+/* The case's `recording_format`. Text is null, and a number NaN, where it is unset. */
+typedef struct {
+    const char *time_column, *paw_column, *flow_column, *pes_column;
+    const char *time_unit, *paw_unit, *flow_unit, *pes_unit;
+    double sample_interval_s;
+    int flow_sign; /* lt_flow_sign */
+    double flow_lag_s, flow_offset_ml_s;
+} lt_recording_format;
+
+/* Evenly spaced samples without a gap. */
+typedef struct {
+    double start_s, interval_s;
+    int count;
+    double *paw_mbar, *flow_ml_s;
+    double *pes_mbar; /* null if it was not recorded */
+} lt_trace;
+
+typedef struct {
+    const char *kind;         /* "Getinge Servo-u" and so on */
+    bool assisted;            /* the file names a mode in which the patient breathes */
+    LT_LIST(lt_trace) traces; /* in order of time; a long gap lies between any two */
+} lt_recording;
+
+static inline double lt_trace_time(const lt_trace *trace, int sample) {
+    return trace->start_s + sample * trace->interval_s;
+}
+
+lt_status lt_recording_read(lt_arena *arena, const char *path, const lt_recording_format *format,
+                            lt_recording *recording);
+
+#endif

@@ -1,0 +1,113 @@
+#include "lib/bedside/replay.h"
+
+static const double settle_s = 60;
+
+/* What came before the recording is unknown, so its first ordinary breath is taken to have gone on.
+ */
+static lt_status lead_in(lt_arena *arena, const lt_part *part, double from_s, double peep_mbar,
+                         bool after_gap, lt_drive *drive) {
+    const lt_trace *trace = &part->trace;
+    const lt_breath *breath = NULL;
+    for (int b = 0; b < part->breaths.count && !breath; b++) {
+        const lt_breath *next = &part->breaths.items[b];
+        breath = !next->slow && lt_trace_time(trace, next->end) > from_s ? next : NULL;
+    }
+    if (breath && (after_gap || fabs(breath->peep_mbar - peep_mbar) > 1)) {
+        const double t_insp_s = fmax(0.2, (breath->turn - breath->start) * trace->interval_s);
+        const double t_exp_s = fmax(0.2, (breath->end - breath->turn) * trace->interval_s);
+        LT_TRY(lt_drive_add_settling(arena, breath->peep_mbar, breath->end_insp_mbar, t_insp_s,
+                                     t_exp_s, settle_s, drive));
+        peep_mbar = breath->peep_mbar;
+    }
+    const double first_mbar = lt_trace_at(trace, trace->paw_mbar, from_s);
+    return fabs(first_mbar - peep_mbar) > 3 ? lt_drive_add_hidden(arena, first_mbar, 0.5, drive)
+                                            : LT_OK;
+}
+
+/* The breath at `time_s`, and the time of its next change of phase. `next` walks through them. */
+static const lt_breath *breath_at(const lt_part *part, double time_s, int *next, lt_phase *phase,
+                                  double *until_s) {
+    const lt_trace *trace = &part->trace;
+    const double now = (time_s - trace->start_s) / trace->interval_s + 1e-4;
+    while (*next < part->breaths.count && part->breaths.items[*next].end <= now) {
+        (*next)++;
+    }
+    *phase = LT_NO_BREATH;
+    if (*next == part->breaths.count) {
+        return NULL;
+    }
+    const lt_breath *breath = &part->breaths.items[*next];
+    const int change = now < breath->start  ? breath->start
+                       : now < breath->turn ? breath->turn
+                                            : breath->end;
+    *until_s = fmin(*until_s, lt_trace_time(trace, change));
+    if (now < breath->start) {
+        return NULL;
+    }
+    *phase = now - breath->start < 1e-3 ? LT_NEW_BREATH
+             : now >= breath->turn      ? LT_EXPIRATION
+                                        : LT_SAME_PHASE;
+    return breath;
+}
+
+static bool occluded_at(const lt_part *part, double time_s, int *next, double *until_s) {
+    const double now_s = time_s + 1e-6;
+    while (*next < part->occlusions.count && part->occlusions.items[*next].to_s <= now_s) {
+        (*next)++;
+    }
+    if (*next == part->occlusions.count) {
+        return false;
+    }
+    const lt_span *span = &part->occlusions.items[*next];
+    *until_s = fmin(*until_s, now_s < span->from_s ? span->from_s : span->to_s);
+    return now_s >= span->from_s;
+}
+
+static lt_status add_part(lt_arena *arena, const lt_part *part, lt_control control, lt_span span,
+                          double skip_s, lt_drive *drive) {
+    const lt_trace *trace = &part->trace;
+    int breath = 0;
+    int occlusion = 0;
+    for (double time_s = span.from_s; time_s < span.to_s - 1e-6;) {
+        double until_s = span.to_s;
+        lt_segment segment = lt_segment_of(LT_BY_FLOW, 0, 0, 0);
+        lt_replayed *tag = NULL;
+        LT_ALLOC(arena, tag, 1);
+        *tag =
+            (lt_replayed){part, breath_at(part, time_s, &breath, &segment.phase, &until_s), time_s};
+        if (!occluded_at(part, time_s, &occlusion, &until_s) || control == LT_BY_FLOW) {
+            segment.control = control;
+            segment.samples = control == LT_BY_FLOW ? trace->flow_ml_s : trace->paw_mbar;
+            segment.sample_count = trace->count;
+            segment.sample_interval_s = trace->interval_s;
+            segment.first_sample = (time_s - trace->start_s) / trace->interval_s;
+        }
+        until_s = fmax(until_s, nextafter(time_s, INFINITY));
+        segment.duration_s = until_s - time_s;
+        segment.skip_s = time_s == span.from_s ? skip_s : 0;
+        segment.tag = tag;
+        LT_PUSH(arena, *drive, segment);
+        time_s = until_s;
+    }
+    return LT_OK;
+}
+
+lt_status lt_replay_add(lt_arena *arena, const lt_bedside *bedside, lt_control control,
+                        lt_span span, double peep_mbar, lt_drive *drive) {
+    double last_end_s = NAN;
+    for (int p = 0; p < bedside->parts.count; p++) {
+        const lt_part *part = &bedside->parts.items[p];
+        const lt_span own = {fmax(span.from_s, part->trace.start_s),
+                             fmin(span.to_s, lt_trace_time(&part->trace, part->trace.count - 1))};
+        if (own.to_s > own.from_s + 1e-3) {
+            if (!isnan(peep_mbar) || !isnan(last_end_s)) {
+                LT_TRY(lead_in(arena, part, own.from_s, peep_mbar, !isnan(last_end_s), drive));
+            }
+            LT_TRY(add_part(arena, part, control, own, lt_or(own.from_s - last_end_s, 0), drive));
+            last_end_s = own.to_s;
+        }
+    }
+    LT_REQUIRE(!isnan(last_end_s), "the recording has nothing from %g to %g s. Correct the times.",
+               span.from_s, span.to_s);
+    return LT_OK;
+}

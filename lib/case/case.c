@@ -1,0 +1,79 @@
+#include "lib/case/case.h"
+
+#include "lib/formats/files.h"
+#include "lib/formats/yaml.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static lt_status apply_set(lt_arena *arena, lt_node *node, const char *assignment) {
+    const char *equals = strchr(assignment, '=');
+    LT_REQUIRE(equals && equals != assignment,
+               "--set %s: expected KEY.PATH=VALUE, such as --set treegrow.units=5000", assignment);
+    const char *source = lt_format(arena, "--set %s", assignment);
+    for (const char *key = assignment; key < equals;) {
+        const int length = (int)strcspn(key, ".=");
+        const char *name = lt_format(arena, "%.*s", length, key);
+        LT_REQUIRE(node->kind == LT_NODE_MAP || node->kind == LT_NODE_NULL,
+                   "%s: '%s' is a value, and has no key '%s'. Set it whole.", source, node->key,
+                   name);
+        node->kind = LT_NODE_MAP;
+        lt_node *child = lt_node_find(node, name);
+        if (!child) {
+            child = lt_node_add(node, name, LT_NODE_NULL);
+            if (!child) {
+                return LT_FAILED;
+            }
+            child->source = source;
+        }
+        node = child;
+        key += length + 1;
+    }
+    lt_node *value = NULL;
+    LT_TRY(lt_yaml_parse(arena, equals + 1, source, &value));
+    value->line = 0;
+    lt_node_assign(node, value);
+    return LT_OK;
+}
+
+lt_status lt_case_from_document(lt_arena *arena, const char *path, lt_node *document,
+                                const lt_options *options, lt_case *config) {
+    for (int i = 0; i < options->sets.count; i++) {
+        LT_TRY(apply_set(arena, document, options->sets.items[i]));
+    }
+    *config = (lt_case){
+        .path = path, .folder = lt_path_folder(arena, path), .document = document, .arena = arena};
+    return lt_fields_read(document, "", lt_case_fields, config);
+}
+
+lt_status lt_case_read(lt_arena *arena, const lt_options *options, lt_case *config) {
+    LT_REQUIRE(options->operand, "name a case file. See --help.");
+    const char *path = lt_path_is_folder(options->operand)
+                           ? lt_path_join(arena, options->operand, "case.yaml")
+                           : options->operand;
+    LT_REQUIRE(lt_path_exists(path),
+               "%s: no such case file. Check the path, or write one with 'lungtwin init'.", path);
+    lt_node *document = NULL;
+    LT_TRY(lt_yaml_read(arena, path, &document));
+    return lt_case_from_document(arena, path, document, options, config);
+}
+
+const char *lt_case_path(const lt_case *config, const char *path) {
+    const char *home = getenv("HOME");
+    return home && strncmp(path, "~/", 2) == 0 ? lt_path_join(config->arena, home, path + 2)
+                                               : lt_path_join(config->arena, config->folder, path);
+}
+
+const char *lt_case_file(const lt_case *config, const char *key) {
+    const lt_node *node = config->document;
+    while (*key) {
+        const int length = (int)strcspn(key, ".");
+        node = lt_node_find(node, lt_format(config->arena, "%.*s", length, key));
+        key += length + (key[length] == '.');
+    }
+    return lt_node_text(node) ? lt_case_path(config, node->text) : NULL;
+}
+
+const char *lt_case_output(const lt_case *config, const char *name) {
+    return lt_path_join(config->arena, lt_case_path(config, config->output), name);
+}

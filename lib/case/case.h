@@ -1,0 +1,127 @@
+/* The case file. lib/case/case_fields.c gives each setting's meaning, range and default. */
+#ifndef LT_CASE_CASE_H
+#define LT_CASE_CASE_H
+
+#include "lib/bedside/export/recording.h"
+#include "lib/case/model_fields.h"
+#include "lib/case/stages.h"
+#include "lib/common/options.h"
+
+typedef enum { LT_SUPINE, LT_PRONE, LT_LEFT_SIDE_DOWN, LT_RIGHT_SIDE_DOWN } lt_position;
+
+typedef struct {
+    const lt_node *normal_s, *slow_inflation_s, *occlusions_s;
+} lt_recording_events;
+
+typedef struct {
+    const char *series;
+    int position; /* lt_position */
+} lt_load_settings;
+
+typedef struct {
+    lt_vec trachea_mm, carina_mm;
+    lt_vec right_upper_mm, right_middle_mm, right_lower_mm, left_upper_mm, left_lower_mm;
+    lt_vec oesophagus_mm;
+} lt_landmark_settings;
+
+typedef enum {
+    LT_MASK_AUTO,
+    LT_MASK_LUNGTWIN,
+    LT_MASK_LUNGS,
+    LT_MASK_LUNGMASK,
+    LT_MASK_TOTALSEGMENTATOR,
+    LT_MASK_TOTALSEGMENTATOR_V1,
+} lt_mask_preset;
+
+typedef struct {
+    const char *mask, *exclude;
+    int mask_preset; /* lt_mask_preset */
+    const lt_node *mask_labels;
+    lt_landmark_settings landmarks;
+} lt_segment_settings;
+
+typedef struct {
+    int units;
+    double branch_fraction, max_angle_deg, min_length_mm, terminal_radius_mm;
+} lt_treegrow_settings;
+
+typedef struct {
+    double balloon_height_mm, elastance_mbar_l;
+} lt_pleural_settings;
+
+typedef enum { LT_FIT_WAVEFORM, LT_FIT_IDEALIZED, LT_FIT_NONE } lt_fit_method;
+
+typedef struct {
+    int method;           /* lt_fit_method */
+    int tau_distribution; /* lt_tau_distribution */
+    int starts;
+    const lt_node *windows_s;
+    lt_parameters fixed; /* NaN where not pinned */
+} lt_calibrate_settings;
+
+typedef enum {
+    LT_FRAMES_AUTO,
+    LT_FRAMES_END_INSPIRATION,
+    LT_FRAMES_END_EXPIRATION,
+    LT_FRAMES_BOTH,
+    LT_FRAMES_NONE,
+} lt_frames;
+
+typedef struct {
+    double time_step_s, frame_interval_s, strain_threshold, checkpoint_interval_s;
+    int frames; /* lt_frames */
+    int path;   /* lt_solver_path */
+    int height_bands;
+    const lt_node *runs, *frame_times_s, *open_change_s;
+} lt_simulate_settings;
+
+#define LT_USUAL_PEEPS "[4, 6, 8, 10, 12, 14, 16, 18, 20, 22]"
+#define LT_USUAL_DRIVING "[8, 10, 12, 14]"
+
+typedef struct {
+    const lt_node *peep_mbar, *driving_mbar, *tidal_volume_ml;
+    double recruitment_mbar, recruitment_s, longest_s, time_step_s;
+    double max_plateau_mbar, min_tidal_volume_ml, max_tidal_volume_ml;
+} lt_titrate_settings;
+
+typedef struct {
+    int format;
+    const char *ct, *recording, *output; /* as written; see lt_case_file */
+    int seed;
+    lt_recording_format recording_format;
+    lt_recording_events recording_events;
+    double ct_peep_mbar;
+    lt_ventilation ventilation; /* NaN where not given */
+    lt_load_settings load;
+    lt_segment_settings segment;
+    lt_treegrow_settings treegrow;
+    lt_pleural_settings pleural;
+    lt_calibrate_settings calibrate;
+    lt_simulate_settings simulate;
+    lt_titrate_settings titrate;
+
+    const char *path;   /* of the case file */
+    const char *folder; /* that holds it */
+    const lt_node *document;
+    lt_arena *arena;
+} lt_case;
+
+extern const lt_field lt_case_fields[];
+
+/* Reads options->operand, a case file or a folder with a case.yaml, and applies each --set. */
+lt_status lt_case_read(lt_arena *arena, const lt_options *options, lt_case *config);
+
+/* Applies each --set to `document`, and then takes the case from it. */
+lt_status lt_case_from_document(lt_arena *arena, const char *path, lt_node *document,
+                                const lt_options *options, lt_case *config);
+
+/* A path that is written in the case, from the working folder. */
+const char *lt_case_path(const lt_case *config, const char *path);
+
+/* The path that a key such as "segment.mask" names, from the working folder; null if unset. */
+const char *lt_case_file(const lt_case *config, const char *key);
+
+/* The path of `name` under the output folder. */
+const char *lt_case_output(const lt_case *config, const char *name);
+
+#endif

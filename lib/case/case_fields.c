@@ -1,0 +1,208 @@
+/* Every setting of the case file. docs/settings.md is printed from these tables. */
+#include "lib/case/case.h"
+#include "lib/formats/yaml.h"
+
+#include <limits.h>
+
+#define USED_BY(stage) (1U << (stage))
+#define RECORDING_USERS (USED_BY(LT_PLEURAL) | USED_BY(LT_CALIBRATE) | USED_BY(LT_SIMULATE))
+
+/* A file counts by its content, which is hashed, so its path is a setting of no stage. */
+#define USED_BY_NONE USED_BY(LT_STAGES)
+
+static const lt_field recording_format[] = {
+    {LT_FIELD(TEXT, lt_recording_format, time_column), .example = "Time",
+     .help = "Name or number (from 1) of the time column, if it is not recognised."},
+    {LT_FIELD(TEXT, lt_recording_format, paw_column), .example = "Paw",
+     .help = "The same for the airway pressure."},
+    {LT_FIELD(TEXT, lt_recording_format, flow_column), .example = "Flow",
+     .help = "The same for the flow."},
+    {LT_FIELD(TEXT, lt_recording_format, pes_column), .example = "Pes",
+     .help = "The same for the oesophageal pressure; none leaves it out."},
+    {LT_FIELD(TEXT, lt_recording_format, time_unit), .example = "s",
+     .help = "s, ms or min, if the file does not say."},
+    {LT_FIELD(TEXT, lt_recording_format, paw_unit), .example = "cmH2O",
+     .help = "mbar, cmH2O, hPa, kPa, Pa or mmHg, if the file does not say."},
+    {LT_FIELD(TEXT, lt_recording_format, flow_unit), .example = "L/min",
+     .help = "L/min, L/s, ml/s or ml/min, if the file does not say."},
+    {LT_FIELD(TEXT, lt_recording_format, pes_unit), .example = "cmH2O", .help = "As paw_unit."},
+    {LT_NUMBER(lt_recording_format, sample_interval_s, 1e-5, 1), .example = "0.02",
+     .help = "Time between rows, for a file without a time column."},
+    {LT_CHOICE(lt_recording_format, flow_sign, "auto, as_recorded, reversed"), .fallback = "auto",
+     .help = "Whether inspiration is positive in the file."},
+    {LT_NUMBER(lt_recording_format, flow_lag_s, -0.5, 0.5), .example = "0.04",
+     .help = "How far flow lags behind pressure. Default: estimated."},
+    {LT_NUMBER(lt_recording_format, flow_offset_ml_s, -500, 500), .example = "0",
+     .help = "A constant error of the flow. Default: a drifting one is estimated."},
+    {0},
+};
+
+static const lt_field recording_events[] = {
+    {LT_FIELD(NODE, lt_recording_events, normal_s), .example = "[0, 39]",
+     .help = "Where the normal breaths are. Default: the most common kind of breath."},
+    {LT_FIELD(NODE, lt_recording_events, slow_inflation_s), .example = "[45, 75]",
+     .help = "The slow inflation of Table 3; [] for none. Default: the first one."},
+    {LT_FIELD(NODE, lt_recording_events, occlusions_s), .example = "[[234.5, 238.5]]",
+     .help = "Every occlusion; [] for none. Default: found from the flow."},
+    {0},
+};
+
+static const lt_field load[] = {
+    {LT_FIELD(TEXT, lt_load_settings, series), .example = "3",
+     .help = "Number or UID of the DICOM series. Default: the best axial CT."},
+    {LT_CHOICE(lt_load_settings, position, "supine, prone, left_side_down, right_side_down"),
+     .example = "supine", .help = "How the patient lay. Default: as DICOM says, or else supine."},
+    {0},
+};
+
+#define LANDMARK(member) LT_FIELD(POINT, lt_landmark_settings, member), .example = "[0, 0, 0]"
+
+static const lt_field landmarks[] = {
+    {LANDMARK(trachea_mm), .help = "A point in the trachea's lumen."},
+    {LANDMARK(carina_mm), .help = "Where the trachea forks."},
+    {LANDMARK(right_upper_mm), .help = "Where the right upper lobar bronchus ends."},
+    {LANDMARK(right_middle_mm), .help = "The same for the right middle lobe."},
+    {LANDMARK(right_lower_mm), .help = "The same for the right lower lobe."},
+    {LANDMARK(left_upper_mm), .help = "The same for the left upper lobe."},
+    {LANDMARK(left_lower_mm), .help = "The same for the left lower lobe."},
+    {LANDMARK(oesophagus_mm), .help = "The oesophagus behind the heart."},
+    {0},
+};
+
+static const lt_field segment[] = {
+    {LT_FIELD(TEXT, lt_segment_settings, mask), .example = "edited.nii.gz", .users = USED_BY_NONE,
+     .help = "Your own lungs or lobes: a label map on any grid, or a folder of masks."},
+    {LT_CHOICE(lt_segment_settings, mask_preset,
+               "auto, lungtwin, lungs, lungmask, totalsegmentator, totalsegmentator_v1"),
+     .fallback = "auto", .help = "Whose numbering the mask follows."},
+    {LT_FIELD(NODE, lt_segment_settings, mask_labels), .example = "{1: right_lung, 2: left_lung}",
+     .help = "What each value of the mask means, in place of a preset."},
+    {LT_FIELD(TEXT, lt_segment_settings, exclude), .example = "effusion.nii.gz",
+     .users = USED_BY_NONE, .help = "A mask of what is not lung, such as an effusion."},
+    {LT_GROUP(lt_segment_settings, landmarks, landmarks),
+     .help = "Points in patient coordinates (LPS), for what the scan does not show."},
+    {0},
+};
+
+static const lt_field treegrow[] = {
+    {LT_INTEGER(lt_treegrow_settings, units, 5, 2000000), .fallback = "30000",
+     .help = "Number of terminal units."},
+    {LT_NUMBER(lt_treegrow_settings, branch_fraction, 0.1, 0.9), .fallback = "0.4",
+     .help = "Share of the way to its cloud's centroid that a branch grows."},
+    {LT_NUMBER(lt_treegrow_settings, max_angle_deg, 10, 180), .fallback = "60",
+     .help = "Widest angle between a branch and its parent."},
+    {LT_NUMBER(lt_treegrow_settings, min_length_mm, 0, 10), .fallback = "1.2",
+     .help = "A shorter branch ends in a unit, unless its cloud is still large."},
+    {LT_NUMBER(lt_treegrow_settings, terminal_radius_mm, 0.05, 1), .fallback = "0.25",
+     .help = "Radius of a terminal airway that feeds 0.13 ml of lung."},
+    {0},
+};
+
+static const lt_field pleural[] = {
+    {LT_NUMBER(lt_pleural_settings, balloon_height_mm, 0, 500), .example = "70",
+     .help = "Height of the oesophageal balloon above the lowest lung voxel. Default: from the "
+             "scan."},
+    {LT_NUMBER(lt_pleural_settings, elastance_mbar_l, 0, 100), .example = "5",
+     .help = "Elastance of a straight chest wall, in place of the fit or the paper's curve."},
+    {0},
+};
+
+static const lt_field calibrate[] = {
+    {LT_FIELD(NODE, lt_calibrate_settings, windows_s), .example = "[[0, 116]]",
+     .users = RECORDING_USERS, .help = "The only parts of the recording that any fit may see."},
+    {LT_CHOICE(lt_calibrate_settings, method, "waveform, idealized, none"), .fallback = "waveform",
+     .help = "What to fit to: the recorded flow, the paper's quasi-static points and curve, or "
+             "nothing."},
+    {LT_INTEGER(lt_calibrate_settings, starts, 1, 64), .fallback = "5",
+     .help = "Starting points of the fit."},
+    {LT_CHOICE(lt_calibrate_settings, tau_distribution, LT_TAU_DISTRIBUTIONS),
+     .fallback = "hyperbolic",
+     .help = "Of the time constants: T over a uniform number, or with mean T, or with median T."},
+    {LT_GROUP(lt_calibrate_settings, fixed, lt_parameter_fields),
+     .help = "Pinned parameters. The values shown are the defaults."},
+    {0},
+};
+
+static const lt_field simulate[] = {
+    {LT_NUMBER(lt_simulate_settings, time_step_s, 1e-5, 0.1), .fallback = "0.01",
+     .help = "Longest time step, and the time between rows of signals.csv."},
+    {LT_CHOICE(lt_simulate_settings, frames, "auto, end_inspiration, end_expiration, both, none"),
+     .fallback = "auto",
+     .help = "Phases of every breath at which to write a ParaView frame; auto chooses up to 60."},
+    {LT_NUMBER(lt_simulate_settings, frame_interval_s, 1e-3, 1e6), .example = "0.2",
+     .help = "Time between frames, in place of auto."},
+    {LT_FIELD(NODE, lt_simulate_settings, frame_times_s), .example = "[1.2, 3.3]",
+     .help = "Times of frames, in place of auto."},
+    {LT_FIELD(NODE, lt_simulate_settings, open_change_s), .example = "[[0, 1.2]]",
+     .help = "Pairs of times between which summary.vtp shows the change in open proportion."},
+    {LT_NUMBER(lt_simulate_settings, strain_threshold, 1, 8), .fallback = "1.5",
+     .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
+     .help = "Tissue above this strain counts as overstrained; 1 is stress-free."},
+    {LT_INTEGER(lt_simulate_settings, height_bands, 1, 20), .fallback = "5",
+     .help = "Number of equally high bands in regions.csv."},
+    {LT_CHOICE(lt_simulate_settings, path, "auto, scalar, portable, avx2, avx512"),
+     .fallback = "auto", .help = "The solver's code. Default: the fastest that the processor has."},
+    {LT_NUMBER(lt_simulate_settings, checkpoint_interval_s, 0.01, 1e6), .fallback = "20",
+     .users = USED_BY_NONE, .help = "Computing time between checkpoints."},
+    {LT_FIELD(NODE, lt_simulate_settings, runs),
+     .example = "{peep-12: [{pressure_control: {peep_mbar: 12, peak_mbar: 24, duration_s: 60}}]}",
+     .help = "Named lists of manoeuvres. Default: replay the recording, or else ten breaths."},
+    {0},
+};
+
+static const lt_field titrate[] = {
+    {LT_FIELD(NODE, lt_titrate_settings, peep_mbar), .example = LT_USUAL_PEEPS,
+     .help = "The PEEPs to compare. Default: those shown."},
+    {LT_FIELD(NODE, lt_titrate_settings, driving_mbar), .example = LT_USUAL_DRIVING,
+     .help = "Driving pressures, under pressure control. Default: those shown."},
+    {LT_FIELD(NODE, lt_titrate_settings, tidal_volume_ml), .example = "[300, 400, 500]",
+     .help = "Tidal volumes, under volume control, in place of driving pressures."},
+    {LT_NUMBER(lt_titrate_settings, recruitment_mbar, 0, 80), .fallback = "40",
+     .help = "Pressure of the recruitment manoeuvre."},
+    {LT_NUMBER(lt_titrate_settings, recruitment_s, 0, 600), .fallback = "30",
+     .help = "Its length; 0 leaves it out."},
+    {LT_NUMBER(lt_titrate_settings, longest_s, 1, 7200), .fallback = "120",
+     .help = "The longest that a setting runs to become steady."},
+    {LT_NUMBER(lt_titrate_settings, time_step_s, 1e-3, 0.1), .fallback = "0.025",
+     .help = "Longest time step."},
+    {LT_NUMBER(lt_titrate_settings, max_plateau_mbar, 0, 120), .fallback = "30",
+     .help = "Your limit on the plateau pressure."},
+    {LT_NUMBER(lt_titrate_settings, min_tidal_volume_ml, 0, 5000), .fallback = "300",
+     .help = "Your lower limit on the tidal volume."},
+    {LT_NUMBER(lt_titrate_settings, max_tidal_volume_ml, 0, 5000), .fallback = "550",
+     .help = "Your upper limit on it."},
+    {0},
+};
+
+const lt_field lt_case_fields[] = {
+    {LT_INTEGER(lt_case, format, 1, LT_FORMAT), .fallback = "1", .help = "Version of this file."},
+    {LT_FIELD(TEXT, lt_case, ct), .required = true, .example = "dicom/",
+     .help = "A DICOM folder, or a NIfTI, NRRD or MetaImage file."},
+    {LT_FIELD(TEXT, lt_case, recording), .example = "ventilator.csv",
+     .help = "The bedside recording. Without one, the paper's patient stands in."},
+    {LT_FIELD(TEXT, lt_case, output), .fallback = "out", .help = "The folder for all results."},
+    {LT_INTEGER(lt_case, seed, 0, INT_MAX), .fallback = "1", .users = USED_BY(LT_CALIBRATE),
+     .help = "Seed of the units' random draws."},
+    {LT_NUMBER(lt_case, ct_peep_mbar, 0, 50), .example = "8", .users = USED_BY(LT_PLEURAL),
+     .help = "The PEEP at which the CT was taken. Default: that of the normal breaths."},
+    {LT_GROUP(lt_case, recording_format, recording_format), .users = RECORDING_USERS,
+     .help = "How to read the recording, where the file does not say."},
+    {LT_GROUP(lt_case, recording_events, recording_events), .users = RECORDING_USERS,
+     .help = "Times in the recording, in place of those that are found."},
+    {LT_GROUP(lt_case, ventilation, lt_ventilation_fields), .users = USED_BY(LT_PLEURAL),
+     .help = "The paper's Table 3. Default: from the recording, or else the values shown."},
+    {LT_GROUP(lt_case, load, load), .users = USED_BY(LT_LOAD), .help = "Reading the CT."},
+    {LT_GROUP(lt_case, segment, segment), .users = USED_BY(LT_SEGMENT),
+     .help = "Finding the lung."},
+    {LT_GROUP(lt_case, treegrow, treegrow), .users = USED_BY(LT_TREEGROW),
+     .help = "Growing the airway tree."},
+    {LT_GROUP(lt_case, pleural, pleural), .users = USED_BY(LT_PLEURAL),
+     .help = "The pleural pressure."},
+    {LT_GROUP(lt_case, calibrate, calibrate), .users = USED_BY(LT_CALIBRATE),
+     .help = "The terminal units' parameters."},
+    {LT_GROUP(lt_case, simulate, simulate), .users = USED_BY(LT_SIMULATE),
+     .help = "Ventilating the model."},
+    {LT_GROUP(lt_case, titrate, titrate), .users = USED_BY(LT_TITRATE),
+     .help = "Comparing settings with `lungtwin titrate`."},
+    {0},
+};

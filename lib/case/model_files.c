@@ -1,0 +1,176 @@
+#include "lib/case/model_files.h"
+
+#include "lib/case/mesh_files.h"
+#include "lib/common/log.h"
+#include "lib/formats/yaml.h"
+#include "model/parametrize.h"
+
+#define TERM(name, k)                                                                              \
+    .key = (name), .type = LT_FIELD_NUMBER, .min = -1e4, .max = 1e4,                               \
+    .offset = offsetof(lt_weight, coefficients_mbar[k]), .help = "A coefficient of the quartic."
+
+static const lt_field weight_fields[] = {
+    {LT_NUMBER(lt_weight, balloon_height_mm, -1e3, 1e3), .help = "The height of the balloon."},
+    {LT_NUMBER(lt_weight, centre_mm, -1e3, 1e3), .help = "The quartic's centre."},
+    {LT_NUMBER(lt_weight, scale_mm, 1e-3, 1e3), .help = "The quartic's scale."},
+    {TERM("c0_mbar", 0)},
+    {TERM("c1_mbar", 1)},
+    {TERM("c2_mbar", 2)},
+    {TERM("c3_mbar", 3)},
+    {TERM("c4_mbar", 4)},
+    {0},
+};
+
+lt_status lt_assume(lt_arena *arena, lt_names *assumed, const char *sentence) {
+    lt_log_warn("%s", sentence);
+    LT_PUSH(arena, *assumed, sentence);
+    return LT_OK;
+}
+
+const char *lt_assumptions_note(lt_arena *arena, const lt_names *assumed) {
+    const char *note = NULL;
+    for (int i = 0; i < assumed->count; i++) {
+        note =
+            lt_format(arena, "%s %s.", note ? note : "Assumed, not measured:", assumed->items[i]);
+    }
+    return note;
+}
+
+static void add_assumed(lt_node *root, const lt_names *assumed) {
+    lt_node *list = lt_node_add(root, "assumed", LT_NODE_LIST);
+    for (int i = 0; i < assumed->count; i++) {
+        lt_node_add_text(list, NULL, assumed->items[i]);
+    }
+}
+
+/* Each later stage repeats what was assumed before it. */
+static lt_status read_assumed(lt_arena *arena, const lt_node *root, lt_names *assumed) {
+    *assumed = (lt_names){0};
+    LT_FOR_CHILDREN (item, lt_node_find(root, "assumed")) {
+        if (lt_node_text(item)) {
+            LT_TRY(lt_assume(arena, assumed, item->text));
+        }
+    }
+    return LT_OK;
+}
+
+lt_status lt_pleural_write(const char *path, const lt_pleural *pleural) {
+    LT_SCRATCH(scratch);
+    lt_node *root = lt_yaml_new_document(scratch);
+    add_assumed(root, &pleural->assumed);
+    lt_fields_write(lt_node_add(root, "chest_wall", LT_NODE_MAP), lt_chest_wall_fields,
+                    &pleural->chest_wall);
+    lt_fields_write(lt_node_add(root, "weight", LT_NODE_MAP), weight_fields, &pleural->weight);
+    lt_fields_write(lt_node_add(root, "ventilation", LT_NODE_MAP), lt_ventilation_fields,
+                    &pleural->ventilation);
+    lt_node_add_number(root, "recording_volume_ml", pleural->recording_volume_ml);
+    return lt_yaml_write(
+        path,
+        "Pleural pressure = a + b f + c exp(d f) + w(height) - w(balloon), where f runs "
+        "from 0 at\n# volume_peep_ml to 1 at volume_max_ml, and w is a quartic in "
+        "(height - centre) / scale.",
+        root);
+}
+
+static lt_status read_chest_wall(const lt_node *root, lt_chest_wall *wall) {
+    LT_TRY(lt_fields_read_all(root, "chest_wall", lt_chest_wall_fields, wall));
+    LT_REQUIRE(
+        lt_chest_wall_span(wall) >= 1,
+        "%s: volume_max_ml must exceed volume_peep_ml. Correct it, or run the stage 'pleural'.",
+        root->source);
+    return LT_OK;
+}
+
+lt_status lt_pleural_read(lt_arena *arena, const char *path, lt_pleural *pleural) {
+    lt_node *root = NULL;
+    lt_ventilation *v = &pleural->ventilation;
+    LT_TRY(lt_yaml_read(arena, path, &root));
+    LT_TRY(read_chest_wall(root, &pleural->chest_wall));
+    LT_TRY(lt_fields_read_all(root, "weight", weight_fields, &pleural->weight));
+    LT_TRY(lt_fields_read_all(root, "ventilation", lt_ventilation_fields, v));
+    if (!lt_node_number(lt_node_find(root, "recording_volume_ml"), &pleural->recording_volume_ml)) {
+        pleural->recording_volume_ml = 0;
+    }
+    const double shift =
+        v->peep_mbar - v->ptp_peep_mbar -
+        lt_chest_wall_pressure(&pleural->chest_wall, pleural->chest_wall.volume_peep_ml);
+    v->ptp_peep_mbar += shift;
+    v->ptp_endinsp_mbar += shift;
+    v->ptp_qs_start_mbar += shift;
+    v->ptp_qs_max_mbar += shift;
+    return read_assumed(arena, root, &pleural->assumed);
+}
+
+lt_node *lt_parameters_document(lt_arena *arena, const lt_parameters *parameters,
+                                const lt_ventilation *ventilation, const lt_names *assumed) {
+    lt_node *root = lt_yaml_new_document(arena);
+    add_assumed(root, assumed);
+    lt_fields_write(lt_node_add(root, "parameters", LT_NODE_MAP), lt_parameter_fields, parameters);
+    lt_fields_write(lt_node_add(root, "ventilation", LT_NODE_MAP), lt_ventilation_fields,
+                    ventilation);
+    return root;
+}
+
+/* Overlays `values` with the numbers under `key`, and warns of each that is not there. */
+static lt_status read_over(const lt_node *root, const char *key, const lt_field *fields,
+                           void *given, void *values) {
+    LT_TRY(lt_fields_read(lt_node_find(root, key), key, fields, given));
+    lt_fields_overlay(fields, given, values);
+    const char *missing = "";
+    for (const lt_field *field = fields; field->key; field++) {
+        if (isnan(lt_field_value(field, given))) {
+            missing = lt_format(root->arena, "%s%s%s = %g", missing, *missing ? ", " : "",
+                                field->key, lt_field_value(field, values));
+        }
+    }
+    if (*missing) {
+        lt_log_warn("%s lacks some of '%s', so it is taken that %s", LT_FILE_PARAMETERS, key,
+                    missing);
+    }
+    return LT_OK;
+}
+
+static lt_status read_parameters(lt_arena *arena, const lt_case *config, lt_model *model) {
+    lt_node *root = NULL;
+    LT_TRY(lt_yaml_read(arena, lt_case_output(config, LT_FILE_PARAMETERS), &root));
+    LT_REQUIRE(lt_node_find(root, "parameters"),
+               "%s: 'parameters' is missing. Restore it, or run the stage 'calibrate'.",
+               root->source);
+    lt_parameters parameters;
+    lt_ventilation ventilation;
+    model->calibration = root;
+    model->lung.parameters = lt_default_parameters();
+    model->ventilation = lt_paper_ventilation();
+    lt_fields_overlay(lt_parameter_fields, &config->calibrate.fixed, &model->lung.parameters);
+    lt_fields_overlay(lt_ventilation_fields, &config->ventilation, &model->ventilation);
+    LT_TRY(
+        read_over(root, "parameters", lt_parameter_fields, &parameters, &model->lung.parameters));
+    LT_TRY(
+        read_over(root, "ventilation", lt_ventilation_fields, &ventilation, &model->ventilation));
+    return read_assumed(arena, root, &model->assumed);
+}
+
+lt_status lt_model_check_units(const lt_case *config, const lt_tree *tree, const lt_units *units,
+                               const char *units_file) {
+    const lt_status status = lt_tree_check_units(tree, units);
+    LT_CHECK(status == LT_OK, status,
+             "%s: does not belong to %s: %s. Run 'lungtwin run' to bring the stages into step.",
+             lt_case_output(config, units_file), lt_case_output(config, LT_FILE_TREE),
+             lt_error_message());
+    return LT_OK;
+}
+
+lt_status lt_model_read(lt_arena *arena, const lt_case *config, lt_model *model) {
+    lt_lung *lung = &model->lung;
+    lt_node *pleural = NULL;
+    LT_TRY(lt_yaml_read(arena, lt_case_output(config, LT_FILE_PLEURAL), &pleural));
+    LT_TRY(read_chest_wall(pleural, &lung->chest_wall));
+    LT_TRY(read_parameters(arena, config, model));
+    LT_TRY(lt_tree_read(arena, lt_case_output(config, LT_FILE_TREE), LT_GROWN_TREE, &lung->tree));
+    LT_TRY(lt_units_read(arena, lt_case_output(config, LT_FILE_UNITS), LT_CALIBRATED_UNITS,
+                         &lung->units));
+    LT_TRY(lt_model_check_units(config, &lung->tree, &lung->units, LT_FILE_UNITS));
+    lt_lung_adopt(lung,
+                  &(lt_recipe){.parameters = lung->parameters, .ventilation = model->ventilation});
+    return LT_OK;
+}

@@ -1,0 +1,46 @@
+/* pleural.yaml and parameters.yaml, and the whole model from the files of the stages. */
+#ifndef LT_CASE_MODEL_FILES_H
+#define LT_CASE_MODEL_FILES_H
+
+#include "lib/case/case.h"
+#include "lib/formats/files.h"
+#include "model/weight.h"
+
+typedef struct {
+    lt_chest_wall chest_wall;
+    lt_weight weight;
+    lt_ventilation ventilation; /* as it was when the CT was taken */
+    double recording_volume_ml; /* gas at the recording's PEEP, less that in the CT */
+    lt_names assumed;           /* a sentence for each thing that was not measured */
+} lt_pleural;
+
+lt_status lt_pleural_write(const char *path, const lt_pleural *pleural);
+
+/* The transpulmonary pressures follow an edit of the chest wall's level. */
+lt_status lt_pleural_read(lt_arena *arena, const char *path, lt_pleural *pleural);
+
+/* Starts parameters.yaml; the stage adds what it knows of the fit. */
+lt_node *lt_parameters_document(lt_arena *arena, const lt_parameters *parameters,
+                                const lt_ventilation *ventilation, const lt_names *assumed);
+
+typedef struct {
+    lt_lung lung;
+    lt_ventilation ventilation;
+    lt_names assumed;
+    const lt_node *calibration; /* all of parameters.yaml */
+} lt_model;
+
+/* Reads what `simulate` needs, and checks that the files belong together. */
+lt_status lt_model_read(lt_arena *arena, const lt_case *config, lt_model *model);
+
+/* Refuses units that do not hang on this tree, naming both files. */
+lt_status lt_model_check_units(const lt_case *config, const lt_tree *tree, const lt_units *units,
+                               const char *units_file);
+
+/* Warns that something is assumed, and notes it for every later output. */
+lt_status lt_assume(lt_arena *arena, lt_names *assumed, const char *sentence);
+
+/* The sentences as one text; null if there are none. */
+const char *lt_assumptions_note(lt_arena *arena, const lt_names *assumed);
+
+#endif

@@ -1,0 +1,42 @@
+/* Pictures of slices through the scan, as PNG. */
+#ifndef LT_CASE_PICTURE_H
+#define LT_CASE_PICTURE_H
+
+#include "lib/formats/image.h"
+
+typedef struct {
+    int width, height;
+    int channels;    /* 1 grey, 3 colour */
+    uint8_t *pixels; /* from the top left */
+} lt_picture;
+
+lt_status lt_picture_encode(lt_arena *arena, const lt_picture *picture, uint8_t **png,
+                            size_t *size);
+
+/* A plane across one patient axis, as radiologists look at it: from the feet, from the front, or
+ * from the left. */
+typedef struct {
+    int axis;
+    int width, height;
+    double pixel_mm;
+    lt_vec corner, right, down; /* the first pixel, and the steps to its neighbours */
+} lt_view_plane;
+
+/* The plane at `share` of the way through the lung along `axis`, framing the lung with a margin. */
+lt_view_plane lt_view_plane_of(lt_vec low, lt_vec high, int axis, double share, double pixel_mm);
+
+static inline lt_vec lt_view_point(const lt_view_plane *plane, int column, int row) {
+    return lt_vec_step(lt_vec_step(plane->corner, plane->right, column), plane->down, row);
+}
+
+/* The corners of the box round the lung. */
+void lt_labels_bound(const lt_labels *labels, lt_vec *low, lt_vec *high);
+
+/* A grey that shows both the lung and the soft tissue round it. */
+uint8_t lt_grey_of(double hu);
+
+/* Outlines on axial, coronal and sagittal slices, with the sides marked, and a cross at `mark`. */
+lt_status lt_picture_write_check(const char *path, const lt_ct *ct, const lt_labels *labels,
+                                 lt_vec mark);
+
+#endif

@@ -1,0 +1,210 @@
+#include "lib/case/protocol.h"
+
+#include "lib/common/text.h"
+#include "lib/formats/yaml.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define PRESSURE(member) LT_NUMBER(lt_manoeuvre, member, -20, 120), .help = "a pressure."
+#define TIME(member) LT_NUMBER(lt_manoeuvre, member, 0.001, 86400), .help = "a time in seconds."
+#define FLOW(member) LT_NUMBER(lt_manoeuvre, member, -5000, 5000), .help = "a flow in ml/s."
+#define RISE LT_NUMBER(lt_manoeuvre, rise_s, 0, 60), .fallback = "0.1"
+#define BREATHS LT_INTEGER(lt_manoeuvre, breaths, 1, 100000)
+#define VOLUME LT_NUMBER(lt_manoeuvre, tidal_volume_ml, 1, 5000), .help = "the volume of a breath."
+#define PAUSE LT_NUMBER(lt_manoeuvre, pause_s, 0, 60), .fallback = "0"
+#define SHAPE LT_CHOICE(lt_manoeuvre, flow_shape, "square, falling"), .fallback = "square"
+#define OCCLUDE LT_CHOICE(lt_manoeuvre, occlude, "false, true"), .fallback = "true"
+#define NEEDED .required = true
+#define KIND(name, ...)                                                                            \
+    {                                                                                              \
+        .key = (name), .members = (const lt_field[]) {                                             \
+            __VA_ARGS__, {                                                                         \
+                0                                                                                  \
+            }                                                                                      \
+        }                                                                                          \
+    }
+
+static const lt_field kinds[] = {
+    [LT_PRESSURE_CONTROL] =
+        KIND("pressure_control", {PRESSURE(peep_mbar)}, {PRESSURE(peak_mbar)}, {TIME(t_insp_s)},
+             {TIME(t_exp_s)}, {RISE}, {TIME(duration_s)}, {BREATHS}),
+    [LT_VOLUME_CONTROL] =
+        KIND("volume_control", {PRESSURE(peep_mbar)}, {VOLUME, NEEDED}, {SHAPE}, {PAUSE},
+             {TIME(t_insp_s)}, {TIME(t_exp_s)}, {RISE}, {TIME(duration_s)}, {BREATHS}),
+    [LT_APRV] = KIND("aprv", {PRESSURE(high_mbar), NEEDED}, {PRESSURE(low_mbar), .fallback = "0"},
+                     {TIME(t_high_s), .fallback = "4.5"}, {TIME(t_low_s), .fallback = "0.5"},
+                     {RISE}, {TIME(duration_s)}, {BREATHS}),
+    [LT_CPAP] = KIND("cpap", {PRESSURE(pressure_mbar), NEEDED}, {TIME(duration_s), NEEDED}, {RISE}),
+    [LT_SUSTAINED_INFLATION] =
+        KIND("sustained_inflation", {PRESSURE(pressure_mbar), NEEDED}, {TIME(duration_s), NEEDED},
+             {PRESSURE(peep_mbar)}, {TIME(t_exp_s)}, {RISE}),
+    [LT_PRESSURE_RAMP] = KIND("pressure_ramp", {PRESSURE(from_mbar)}, {PRESSURE(to_mbar), NEEDED},
+                              {TIME(duration_s), NEEDED}),
+    [LT_FLOW_RAMP] =
+        KIND("flow_ramp", {FLOW(from_ml_s)}, {FLOW(to_ml_s), NEEDED}, {TIME(duration_s), NEEDED}),
+    [LT_LOW_FLOW] =
+        KIND("low_flow", {LT_NUMBER(lt_manoeuvre, flow_ml_s, 5, 1000), .fallback = "100"},
+             {PRESSURE(to_mbar), NEEDED}, {PRESSURE(end_mbar)}),
+    [LT_OCCLUSION] = KIND("occlusion", {TIME(duration_s), NEEDED}),
+    [LT_INSPIRATORY_HOLD] =
+        KIND("inspiratory_hold", {TIME(duration_s), NEEDED}, {OCCLUDE}, {PRESSURE(peep_mbar)},
+             {PRESSURE(peak_mbar)}, {VOLUME}, {SHAPE}, {TIME(t_insp_s)}, {TIME(t_exp_s)}, {RISE}),
+    [LT_EXPIRATORY_HOLD] = KIND("expiratory_hold", {TIME(duration_s), NEEDED}, {OCCLUDE}),
+    [LT_PEEP_TRIAL] =
+        KIND("peep_trial", {PRESSURE(from_mbar), NEEDED}, {PRESSURE(to_mbar), NEEDED},
+             {LT_NUMBER(lt_manoeuvre, step_mbar, 0.1, 60), .fallback = "2"},
+             {LT_NUMBER(lt_manoeuvre, driving_mbar, 0, 80)}, {VOLUME}, {SHAPE}, {PAUSE}, {BREATHS},
+             {TIME(hold_s)}, {TIME(t_insp_s)}, {TIME(t_exp_s)}, {RISE}),
+    [LT_REPLAY] =
+        KIND("replay", {LT_CHOICE(lt_manoeuvre, drive, "pressure, flow"), .fallback = "pressure"},
+             {LT_NUMBER(lt_manoeuvre, from_s, -1e11, 1e11)},
+             {LT_NUMBER(lt_manoeuvre, to_s, -1e11, 1e11)}),
+    [LT_REPEAT] =
+        KIND("repeat", {LT_INTEGER(lt_manoeuvre, times, 1, 100000), NEEDED, .help = "how often."},
+             {LT_FIELD(NODE, lt_manoeuvre, steps), NEEDED, .help = "a list of manoeuvres."}),
+    [LT_SAVE_STATE] =
+        KIND("save_state", {LT_FIELD(TEXT, lt_manoeuvre, name), NEEDED, .help = "a name for it."}),
+    [LT_LOAD_STATE] = KIND("load_state", {LT_FIELD(TEXT, lt_manoeuvre, name)},
+                           {LT_FIELD(TEXT, lt_manoeuvre, file)}),
+    {0},
+};
+
+lt_manoeuvre lt_manoeuvre_of(lt_manoeuvre_kind kind) {
+    lt_manoeuvre step = {.kind = kind, .place = kinds[kind].key};
+    for (const lt_field *other = kinds; other->key; other++) {
+        lt_fields_unset(other->members, &step);
+    }
+    (void)lt_fields_read(NULL, "", kinds[kind].members, &step);
+    return step;
+}
+
+/* A name becomes a file or a folder, and must not lead out of the output folder. */
+static lt_status check_name(const char *place, const char *name) {
+    bool safe = *name && *name != '.' && strlen(name) <= 100 && !lt_text_equal(name, "stage.yaml");
+    for (const char *letter = name; *letter; letter++) {
+        safe &= !iscntrl((unsigned char)*letter) && !strchr("/\\", *letter);
+    }
+    LT_REQUIRE(safe,
+               "%s: '%.100s' cannot be a name. Use up to 100 characters, without slashes or a "
+               "leading dot.",
+               place, name);
+    return LT_OK;
+}
+
+static lt_status read_steps(const lt_case *config, const lt_node *list, bool nested,
+                            lt_manoeuvre **steps, int *count);
+
+static lt_status check_step(const lt_case *config, lt_manoeuvre *step, bool first, bool nested) {
+    switch (step->kind) {
+    case LT_REPEAT:
+        return read_steps(config, step->steps, true, &step->inner, &step->inner_count);
+    case LT_REPLAY:
+        LT_REQUIRE(config->recording, "%s: needs a recording. Set 'recording' in the case.",
+                   step->place);
+        break;
+    case LT_SAVE_STATE:
+        LT_REQUIRE(!nested, "%s: cannot be repeated. Put it after the repeat.", step->place);
+        return check_name(step->place, step->name);
+    case LT_LOAD_STATE:
+        LT_REQUIRE(first && !nested, "%s: must be the first step of its run. Move it.",
+                   step->place);
+        LT_REQUIRE(!step->name != !step->file, "%s: give either 'name' or 'file'.", step->place);
+        break;
+    case LT_PRESSURE_CONTROL:
+    case LT_VOLUME_CONTROL:
+    case LT_APRV:
+        LT_REQUIRE(step->breaths < 0 || isnan(step->duration_s),
+                   "%s: give either 'breaths' or 'duration_s'.", step->place);
+        break;
+    default:
+        break;
+    }
+    return LT_OK;
+}
+
+static lt_status read_step(const lt_node *item, lt_manoeuvre *step) {
+    /* "- replay" is short for "- replay: {}". */
+    lt_node bare = {.kind = LT_NODE_MAP,
+                    .key = item->text,
+                    .source = item->source,
+                    .line = item->line,
+                    .arena = item->arena};
+    LT_REQUIRE(lt_node_text(item) || (item->kind == LT_NODE_MAP && item->count == 1),
+               "%s: each step is one manoeuvre with its keys, as '- occlusion: {duration_s: 4}'.",
+               lt_node_place(item));
+    const lt_node *node = lt_node_text(item) ? &bare : item->first;
+    const lt_field *kind = kinds;
+    while (kind->key && !lt_text_equal(kind->key, node->key)) {
+        kind++;
+    }
+    if (!kind->key) {
+        return lt_fields_refuse_key(node, "", kinds);
+    }
+    *step = lt_manoeuvre_of((lt_manoeuvre_kind)(kind - kinds));
+    step->place = lt_format(item->arena, "%s: %s", lt_node_place(node), kind->key);
+    return lt_fields_read(node, kind->key, kind->members, step);
+}
+
+static lt_status read_steps(const lt_case *config, const lt_node *list, bool nested,
+                            lt_manoeuvre **steps, int *count) {
+    LT_REQUIRE(list->kind == LT_NODE_LIST && list->count > 0,
+               "%s: '%s' must be a list of manoeuvres, each on a line that starts with '- '.",
+               lt_node_place(list), list->key);
+    LT_ALLOC(config->arena, *steps, list->count);
+    LT_FOR_CHILDREN (item, list) {
+        lt_manoeuvre *step = *steps + (*count)++;
+        LT_TRY(read_step(item, step));
+        LT_TRY(check_step(config, step, *count == 1, nested));
+    }
+    return LT_OK;
+}
+
+const lt_protocol *lt_protocols_find_saver(const lt_protocols *protocols, const char *name) {
+    for (int r = 0; r < protocols->count; r++) {
+        for (int s = 0; s < protocols->items[r].count; s++) {
+            const lt_manoeuvre *step = &protocols->items[r].steps[s];
+            if (step->kind == LT_SAVE_STATE && lt_text_equal(step->name, name)) {
+                return &protocols->items[r];
+            }
+        }
+    }
+    return NULL;
+}
+
+static lt_status check_states(const lt_protocols *earlier, const lt_protocol *run) {
+    for (int s = 0; s < run->count; s++) {
+        const lt_manoeuvre *step = &run->steps[s];
+        const bool saved = step->name && lt_protocols_find_saver(earlier, step->name);
+        LT_REQUIRE(step->kind != LT_SAVE_STATE || !saved,
+                   "%s: an earlier run saves '%s' too. Choose another name.", step->place,
+                   step->name);
+        LT_REQUIRE(step->kind != LT_LOAD_STATE || step->file || saved,
+                   "%s: no earlier run saves '%s'. Add a save_state there.", step->place,
+                   step->name);
+    }
+    return LT_OK;
+}
+
+lt_status lt_protocols_read(const lt_case *config, lt_protocols *protocols) {
+    *protocols = (lt_protocols){0};
+    const lt_node *runs = config->simulate.runs;
+    if (!runs) {
+        lt_node *usual = NULL;
+        LT_TRY(lt_yaml_parse(config->arena,
+                             config->recording ? "bedside: [replay]" : "normal: [pressure_control]",
+                             "the default run", &usual));
+        runs = usual;
+    }
+    LT_REQUIRE(runs->kind == LT_NODE_MAP && runs->count > 0,
+               "%s: simulate.runs must give each run a name, as {my-run: [replay]}.",
+               lt_node_place(runs));
+    LT_FOR_CHILDREN (run, runs) {
+        lt_protocol protocol = {.name = run->key};
+        LT_TRY(check_name(lt_node_place(run), run->key));
+        LT_TRY(read_steps(config, run, false, &protocol.steps, &protocol.count));
+        LT_TRY(check_states(protocols, &protocol));
+        LT_PUSH(config->arena, *protocols, protocol);
+    }
+    return LT_OK;
+}

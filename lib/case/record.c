@@ -1,0 +1,174 @@
+#include "lib/case/record.h"
+
+#include "lib/case/protocol.h"
+#include "lib/common/log.h"
+#include "lib/common/text.h"
+#include "lib/formats/hash.h"
+#include "lib/formats/yaml.h"
+
+static lt_status add_hash(lt_node *map, const char *key, const char *path) {
+    const char *hash = NULL;
+    LT_TRY(lt_hash_path(map->arena, path, &hash));
+    lt_node_add_text(map, key, hash);
+    return LT_OK;
+}
+
+static lt_status add_inputs(const lt_case *config, const lt_stage_info *info, lt_node *inputs) {
+    for (const char *const *key = info->user_files; *key; key++) {
+        const char *path = lt_case_file(config, *key);
+        if (path) {
+            LT_REQUIRE(lt_path_exists(path), "%s: does not exist. Correct '%s' in %s.", path, *key,
+                       config->path);
+            LT_REQUIRE(!lt_path_within(lt_case_output(config, ""), path),
+                       "%s: holds the output folder. Move the files into a folder of their own, or "
+                       "set 'output' in %s to somewhere else.",
+                       path, config->path);
+            LT_TRY(add_hash(inputs, *key, path));
+        }
+    }
+    for (const char *const *name = info->reads; *name; name++) {
+        const char *path = lt_case_output(config, *name);
+        LT_REQUIRE(lt_path_exists(path), "%s: does not exist. Run the stage '%s' first.", path,
+                   lt_stages[lt_stage_of_file(*name)].name);
+        LT_TRY(add_hash(inputs, *name, path));
+    }
+    return LT_OK;
+}
+
+static lt_status add_saved_states(const lt_case *config, lt_node *inputs) {
+    lt_protocols protocols;
+    LT_TRY(lt_protocols_read(config, &protocols));
+    for (int r = 0; r < protocols.count; r++) {
+        const char *file = protocols.items[r].steps->file;
+        if (file) {
+            LT_TRY(add_hash(inputs,
+                            lt_format(config->arena, "state of %s", protocols.items[r].name),
+                            lt_case_path(config, file)));
+        }
+    }
+    return LT_OK;
+}
+
+/* The report shows whatever there is. A stage's record stands for its run, and its files for edits.
+ */
+static lt_status add_all_results(const lt_case *config, lt_node *inputs) {
+    for (lt_stage_id stage = 0; stage < LT_STAGES; stage++) {
+        const char *record = lt_path_join(config->arena, lt_stages[stage].name, LT_RECORD_NAME);
+        if (stage != LT_REPORT && lt_path_exists(lt_case_output(config, record))) {
+            LT_TRY(add_hash(inputs, record, lt_case_output(config, record)));
+        }
+        for (const char *const *name = lt_stages[stage].reads; *name; name++) {
+            if (!lt_node_find(inputs, *name) && lt_path_exists(lt_case_output(config, *name))) {
+                LT_TRY(add_hash(inputs, *name, lt_case_output(config, *name)));
+            }
+        }
+    }
+    return LT_OK;
+}
+
+lt_status lt_record_begin(const lt_case *config, lt_stage_id stage, lt_node **record) {
+    *record = lt_yaml_new_document(config->arena);
+    lt_node_add_text(*record, "version", LT_VERSION);
+    lt_node_add_text(*record, "stage", lt_stages[stage].name);
+    lt_fields_write_for(lt_node_add(*record, "settings", LT_NODE_MAP), lt_case_fields, config,
+                        1U << stage);
+    lt_node *inputs = lt_node_add(*record, "inputs", LT_NODE_MAP);
+    LT_TRY(inputs ? add_inputs(config, &lt_stages[stage], inputs) : LT_FAILED);
+    if (stage == LT_REPORT) {
+        return add_all_results(config, inputs);
+    }
+    return stage == LT_SIMULATE ? add_saved_states(config, inputs) : LT_OK;
+}
+
+lt_status lt_record_finish(lt_node *record, const char *folder) {
+    lt_node *warnings = lt_node_add(record, "warnings", LT_NODE_LIST);
+    for (int i = 0; i < lt_log_warning_count(); i++) {
+        lt_node_add_text(warnings, NULL, lt_log_warning(i));
+    }
+    lt_node *outputs = lt_node_add(record, "outputs", LT_NODE_MAP);
+    if (!outputs) {
+        return LT_FAILED;
+    }
+    lt_names names;
+    LT_TRY(lt_folder_list(record->arena, folder, &names));
+    for (int i = 0; i < names.count; i++) {
+        LT_TRY(
+            add_hash(outputs, names.items[i], lt_path_join(record->arena, folder, names.items[i])));
+    }
+    return lt_yaml_write(lt_path_join(record->arena, folder, LT_RECORD_NAME),
+                         "What this stage used and made. Hashes are SHA-256.", record);
+}
+
+lt_status lt_record_read(const lt_case *config, lt_stage_id stage, lt_node **record) {
+    const char *name = lt_path_join(config->arena, lt_stages[stage].name, LT_RECORD_NAME);
+    *record = NULL;
+    const lt_status status = lt_yaml_read(config->arena, lt_case_output(config, name), record);
+    double format = 0;
+    if (lt_node_number(lt_node_find(*record, "format"), &format) && format > LT_FORMAT) {
+        return status;
+    }
+    const lt_node *outputs = lt_node_find(*record, "outputs");
+    if (status != LT_OK || !outputs || outputs->kind != LT_NODE_MAP) {
+        *record = NULL;
+    }
+    return LT_OK;
+}
+
+bool lt_stage_reads_user_file(const lt_case *config, lt_stage_id stage, const char *path) {
+    for (const char *const *key = lt_stages[stage].user_files; *key; key++) {
+        const char *file = lt_case_file(config, *key);
+        if (file && lt_path_same(file, path)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static lt_status judge_outputs(const lt_case *config, lt_stage_id stage, const lt_node *record,
+                               lt_verdict *verdict) {
+    lt_arena *arena = config->arena;
+    LT_FOR_CHILDREN (output, lt_node_find(record, "outputs")) {
+        const char *name = lt_path_join(arena, lt_stages[stage].name, output->key);
+        const char *path = lt_case_output(config, name);
+        const char *hash = NULL;
+        if (!lt_path_exists(path)) {
+            verdict->stale = lt_format(arena, "%s is missing", name);
+        } else if (!lt_stage_reads_user_file(config, stage, path)) {
+            LT_TRY(lt_hash_path(arena, path, &hash));
+            if (!lt_node_text(output) || !lt_text_equal(hash, output->text)) {
+                LT_PUSH(arena, verdict->edited, name);
+            }
+        }
+    }
+    return LT_OK;
+}
+
+lt_status lt_record_judge(const lt_case *config, lt_stage_id stage, lt_verdict *verdict) {
+    lt_arena *arena = config->arena;
+    *verdict = (lt_verdict){0};
+    lt_node *then = NULL;
+    LT_TRY(lt_record_read(config, stage, &then));
+    if (!then) {
+        verdict->stale = "it has not run";
+        return LT_OK;
+    }
+    LT_TRY(judge_outputs(config, stage, then, verdict));
+
+    lt_node *now = NULL;
+    const lt_status status = lt_record_begin(config, stage, &now);
+    if (status == LT_BAD_INPUT) {
+        verdict->stale = lt_format(arena, "%s", lt_error_message());
+        return LT_OK;
+    }
+    LT_TRY(status);
+    const char *setting = lt_node_difference(arena, "", lt_node_find(now, "settings"),
+                                             lt_node_find(then, "settings"));
+    const char *input =
+        lt_node_difference(arena, "", lt_node_find(now, "inputs"), lt_node_find(then, "inputs"));
+    if (setting) {
+        verdict->stale = lt_format(arena, "the setting %s has changed", setting);
+    } else if (input) {
+        verdict->stale = lt_format(arena, "its input %s has changed", input);
+    }
+    return LT_OK;
+}

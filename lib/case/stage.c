@@ -1,0 +1,85 @@
+#include "lib/case/stage.h"
+
+#include "lib/case/publish.h"
+#include "lib/case/record.h"
+#include "lib/common/log.h"
+
+#include <gsl/gsl_errno.h>
+#include <omp.h>
+#include <signal.h>
+#include <string.h>
+
+const char *lt_stage_input(const lt_stage *stage, const char *file) {
+    return lt_case_output(stage->config, file);
+}
+
+const char *lt_stage_output(const lt_stage *stage, const char *file) {
+    return lt_path_join(stage->arena, stage->draft, file + strcspn(file, "/") + 1);
+}
+
+static lt_status publish(const lt_case *config, lt_stage_id id, const char *draft,
+                         const lt_node *previous) {
+    const char *kept[LT_COUNT(lt_stages[id].user_files)] = {0};
+    int count = 0;
+    for (const char *const *key = lt_stages[id].user_files; *key; key++) {
+        kept[count] = lt_case_file(config, *key);
+        count += kept[count] != NULL;
+    }
+    return lt_publish_commit(config, lt_stages[id].name, draft, lt_node_find(previous, "outputs"),
+                             kept);
+}
+
+lt_status lt_stage_run(const lt_case *config, lt_stage_id id, lt_stage_work work) {
+    LT_SCRATCH(scratch);
+    const double start_s = lt_clock_s();
+    lt_stage stage = {.arena = scratch, .config = config};
+    lt_node *record = NULL;
+    lt_node *previous = NULL;
+    LT_TRY(lt_output_lock(scratch, config, ".stage.lock"));
+    LT_TRY(lt_publish_begin(scratch, config, lt_stages[id].name, &stage.draft));
+    LT_TRY(lt_record_read(config, id, &previous));
+    LT_TRY(lt_record_begin(config, id, &record));
+    stage.record = record;
+    stage.figures = lt_node_add(record, "figures", LT_NODE_MAP);
+
+    LT_TRY(work(&stage));
+
+    LT_ENSURE(!scratch->exhausted, "out of memory");
+    LT_TRY(lt_record_finish(record, stage.draft));
+    LT_TRY(publish(config, id, stage.draft, previous));
+    lt_log_info("done in %.1f s", lt_clock_s() - start_s);
+    return LT_OK;
+}
+
+void lt_program_start(const char *name, const lt_options *options) {
+    lt_log_start(name, options->quiet);
+    if (options->threads > 0) {
+        omp_set_num_threads(options->threads);
+    }
+    /* Failures come back as codes, rather than ending the process. */
+    gsl_set_error_handler_off();
+    signal(SIGXFSZ, SIG_IGN);
+}
+
+static lt_status stage_program(int argc, char **argv, lt_stage_id id, lt_stage_work work) {
+    LT_SCRATCH(scratch);
+    const lt_stage_info *info = &lt_stages[id];
+    lt_options options;
+    lt_log_start(info->name, false);
+    LT_TRY(lt_options_parse(scratch, argc, argv, 0, &options));
+    if (lt_options_answer(&options, lt_format(scratch,
+                                              "Usage: lungtwin-%s CASE [OPTIONS]\n\n%s\n"
+                                              "Always runs, from the files on disk, and replaces "
+                                              "this stage's results.\n",
+                                              info->name, info->summary))) {
+        return LT_OK;
+    }
+    lt_program_start(info->name, &options);
+    lt_case config;
+    LT_TRY(lt_case_read(scratch, &options, &config));
+    return lt_stage_run(&config, id, work);
+}
+
+int lt_stage_main(int argc, char **argv, lt_stage_id id, lt_stage_work work) {
+    return lt_log_exit(stage_program(argc, argv, id, work));
+}

@@ -1,0 +1,48 @@
+/* The stages, and the files that each reads. */
+#ifndef LT_CASE_STAGES_H
+#define LT_CASE_STAGES_H
+
+typedef enum {
+    LT_LOAD,
+    LT_SEGMENT,
+    LT_TREEGROW,
+    LT_PLEURAL,
+    LT_CALIBRATE,
+    LT_SIMULATE,
+    LT_REPORT,
+    LT_TITRATE, /* only on request, and so after the last of the pipeline */
+    LT_STAGES,
+} lt_stage_id;
+
+/* Under the output folder. The first part of each is the stage that writes it. */
+#define LT_FILE_CT "load/ct.vti"
+#define LT_FILE_GRAVITY "load/gravity.yaml"
+#define LT_FILE_LABELS "segment/labels.vti"
+#define LT_FILE_LABELS_NIFTI "segment/labels.nii.gz"
+#define LT_FILE_AIRWAYS "segment/airways.vtp"
+#define LT_FILE_LANDMARKS "segment/landmarks.yaml"
+#define LT_FILE_TREE "treegrow/tree.vtp"
+#define LT_FILE_GROWN_UNITS "treegrow/units.vtp"
+#define LT_FILE_UNIT_MAP "treegrow/unit_map.vti"
+#define LT_FILE_PLEURAL "pleural/pleural.yaml"
+#define LT_FILE_PARAMETERS "calibrate/parameters.yaml"
+#define LT_FILE_UNITS "calibrate/units.vtp"
+#define LT_FILE_TITRATION "titrate/titration.csv"
+#define LT_FILE_REPORT "report/index.html"
+
+typedef struct {
+    const char *name;
+    const char *summary;
+    const char *reads[8];      /* files of earlier stages; ends with null */
+    const char *user_files[3]; /* keys of the case that name files; ends with null */
+} lt_stage_info;
+
+extern const lt_stage_info lt_stages[LT_STAGES];
+
+/* The stage of that name, or -1. */
+int lt_stage_find(const char *name);
+
+/* The stage that writes one of the LT_FILE_ names. */
+int lt_stage_of_file(const char *file);
+
+#endif

@@ -1,0 +1,11 @@
+/* Content hashes, by which a stage is judged out of date. */
+#ifndef LT_FORMATS_HASH_H
+#define LT_FORMATS_HASH_H
+
+#include "lib/common/arena.h"
+
+/* The SHA-256 of a file, in hexadecimal. That of a folder covers the content of its files in the
+ * order of their names, but not the names. That of a detached image header covers its data. */
+lt_status lt_hash_path(lt_arena *arena, const char *path, const char **hash);
+
+#endif

@@ -1,0 +1,11 @@
+/* Text files as people save them. */
+#ifndef LT_FORMATS_TEXT_FILE_H
+#define LT_FORMATS_TEXT_FILE_H
+
+#include "lib/common/arena.h"
+
+/* The whole file as UTF-8 with "\n" line ends and no byte-order mark. Reads UTF-8 and UTF-16; any
+ * other bytes are taken as Windows-1252, with a warning. */
+lt_status lt_text_file_read(lt_arena *arena, const char *path, size_t max_bytes, char **text);
+
+#endif
