@@ -2,9 +2,10 @@
 
 #include "lib/case/image_files.h"
 #include "lib/case/mesh_files.h"
-#include "lib/case/picture.h"
+#include "lib/case/slice_view.h"
 #include "lib/common/log.h"
 #include "lib/formats/files.h"
+#include "lib/formats/picture.h"
 #include "lib/formats/yaml.h"
 #include "model/lung.h"
 

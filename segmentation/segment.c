@@ -1,10 +1,10 @@
 #include "segmentation/segment.h"
 
 #include "lib/case/mesh_files.h"
-#include "lib/case/picture.h"
 #include "lib/common/log.h"
 #include "lib/formats/adapters/itk.h"
 #include "segmentation/aeration.h"
+#include "segmentation/check_picture.h"
 #include "segmentation/lung/cavity.h"
 #include "segmentation/mask.h"
 
@@ -127,7 +127,7 @@ static lt_status write_results(const lt_stage *stage, const anatomy *a, lt_vec o
     LT_TRY(lt_labels_write(lt_stage_output(stage, LT_FILE_LABELS), &a->labels));
     LT_TRY(lt_itk_write_image(lt_stage_output(stage, LT_FILE_LABELS_NIFTI), &a->labels.grid,
                               LT_UINT8, a->labels.label));
-    return lt_picture_write_check(lt_stage_output(stage, "segment/check.png"), &a->ct, &a->labels,
+    return lt_check_picture_write(lt_stage_output(stage, "segment/check.png"), &a->ct, &a->labels,
                                   oesophagus);
 }
 

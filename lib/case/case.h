@@ -2,12 +2,22 @@
 #ifndef LT_CASE_CASE_H
 #define LT_CASE_CASE_H
 
-#include "lib/bedside/export/recording.h"
 #include "lib/case/model_fields.h"
 #include "lib/case/stages.h"
 #include "lib/common/options.h"
 
 typedef enum { LT_SUPINE, LT_PRONE, LT_LEFT_SIDE_DOWN, LT_RIGHT_SIDE_DOWN } lt_position;
+
+typedef enum { LT_SIGN_AUTO, LT_SIGN_AS_RECORDED, LT_SIGN_REVERSED } lt_flow_sign;
+
+/* Text is null, and a number NaN, where it is unset. */
+typedef struct {
+    const char *time_column, *paw_column, *flow_column, *pes_column;
+    const char *time_unit, *paw_unit, *flow_unit, *pes_unit;
+    double sample_interval_s;
+    int flow_sign; /* lt_flow_sign */
+    double flow_lag_s, flow_offset_ml_s;
+} lt_recording_format;
 
 typedef struct {
     const lt_node *normal_s, *slow_inflation_s, *occlusions_s;

@@ -2,18 +2,7 @@
 #ifndef LT_BEDSIDE_EXPORT_RECORDING_H
 #define LT_BEDSIDE_EXPORT_RECORDING_H
 
-#include "lib/common/arena.h"
-
-typedef enum { LT_SIGN_AUTO, LT_SIGN_AS_RECORDED, LT_SIGN_REVERSED } lt_flow_sign;
-
-/* The case's `recording_format`. Text is null, and a number NaN, where it is unset. */
-typedef struct {
-    const char *time_column, *paw_column, *flow_column, *pes_column;
-    const char *time_unit, *paw_unit, *flow_unit, *pes_unit;
-    double sample_interval_s;
-    int flow_sign; /* lt_flow_sign */
-    double flow_lag_s, flow_offset_ml_s;
-} lt_recording_format;
+#include "lib/case/case.h"
 
 /* Evenly spaced samples without a gap. */
 typedef struct {

@@ -1,67 +1,17 @@
-#include "lib/case/picture.h"
+#include "segmentation/check_picture.h"
 
+#include "lib/case/slice_view.h"
 #include "lib/formats/files.h"
-#include "model/lung.h"
+#include "lib/formats/picture.h"
 
-#include <png.h>
 #include <string.h>
 
 enum { COLUMNS = 4, ROWS = 3, PANEL = 420, GLYPH = 5, GLYPH_SCALE = 3 };
-static const double margin_mm = 20;
 
 /* Okabe and Ito's colours, which the colour-blind can tell apart. By label. */
 static const uint8_t colours[][3] = {{255, 255, 255}, {230, 159, 0},  {0, 158, 115},
                                      {86, 180, 233},  {240, 228, 66}, {204, 121, 167},
                                      {213, 94, 0}};
-
-lt_status lt_picture_encode(lt_arena *arena, const lt_picture *picture, uint8_t **png,
-                            size_t *size) {
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = (png_uint_32)picture->width,
-                       .height = (png_uint_32)picture->height,
-                       .format = picture->channels == 3 ? PNG_FORMAT_RGB : PNG_FORMAT_GRAY};
-    *size = 2 * (size_t)picture->width * (size_t)picture->height * (size_t)picture->channels + 4096;
-    LT_ALLOC(arena, *png, *size);
-    LT_ENSURE(png_image_write_to_memory(&image, *png, size, 0, picture->pixels, 0, NULL),
-              "a picture could not be encoded: %s", image.message);
-    return LT_OK;
-}
-
-lt_view_plane lt_view_plane_of(lt_vec low, lt_vec high, int axis, double share, double pixel_mm) {
-    const lt_vec right = axis == 0 ? lt_vec_of(0, 1, 0) : lt_vec_of(1, 0, 0);
-    const lt_vec down = axis == 2 ? lt_vec_of(0, 1, 0) : lt_vec_of(0, 0, -1);
-    const lt_vec size = lt_vec_sub(high, low);
-    lt_view_plane plane = {
-        .axis = axis,
-        .pixel_mm = pixel_mm,
-        .width = (int)((fabs(lt_vec_dot(size, right)) + 2 * margin_mm) / pixel_mm),
-        .height = (int)((fabs(lt_vec_dot(size, down)) + 2 * margin_mm) / pixel_mm),
-        .right = lt_vec_scale(right, pixel_mm),
-        .down = lt_vec_scale(down, pixel_mm)};
-    plane.corner =
-        lt_vec_step(lt_vec_mix(low, high, 0.5), lt_vec_of(axis == 0, axis == 1, axis == 2),
-                    (share - 0.5) * lt_vec_at(size, axis));
-    plane.corner = lt_view_point(&plane, -plane.width / 2, -plane.height / 2);
-    return plane;
-}
-
-void lt_labels_bound(const lt_labels *labels, lt_vec *low, lt_vec *high) {
-    int first[] = {INT32_MAX, INT32_MAX, INT32_MAX};
-    int last[] = {0, 0, 0};
-    LT_FOR_VOXELS (&labels->grid, i) {
-        const int at[] = {x, y, z};
-        for (int axis = 0; axis < 3 && lt_label_is_lung(labels->label[i]); axis++) {
-            first[axis] = lt_min(first[axis], at[axis]);
-            last[axis] = lt_max(last[axis], at[axis]);
-        }
-    }
-    *low = lt_grid_point(&labels->grid, first[0], first[1], first[2]);
-    *high = lt_grid_point(&labels->grid, last[0], last[1], last[2]);
-}
-
-uint8_t lt_grey_of(double hu) {
-    return (uint8_t)lt_round(75 * lt_ramp(hu, -1000, -160) + 110 * lt_ramp(hu, -160, 300));
-}
 
 static void put(const lt_picture *picture, int column, int row, const uint8_t *colour) {
     if (column >= 0 && row >= 0 && column < picture->width && row < picture->height) {
@@ -107,14 +57,15 @@ static void draw_panel(const lt_picture *picture, int left, int top, const lt_vi
     put_letter(picture, left + plane->width - 16, top + 4, plane->axis == 0 ? 'P' : 'L');
 }
 
-lt_status lt_picture_write_check(const char *path, const lt_ct *ct, const lt_labels *labels,
+lt_status lt_check_picture_write(const char *path, const lt_ct *ct, const lt_labels *labels,
                                  lt_vec mark) {
     LT_SCRATCH(scratch);
     lt_vec low;
     lt_vec high;
     lt_labels_bound(labels, &low, &high);
     const lt_vec size = lt_vec_sub(high, low);
-    const double pixel_mm = (fmax(size.x, fmax(size.y, size.z)) + 2 * margin_mm) / (PANEL - 4);
+    const double pixel_mm =
+        (fmax(size.x, fmax(size.y, size.z)) + 2 * LT_VIEW_MARGIN_MM) / (PANEL - 4);
     const double marked = lt_clamp((mark.z - low.z) / fmax(size.z, 1), 0, 1);
     const double shares[ROWS][COLUMNS] = {
         {0.8, 0.6, marked, 0.18}, {0.3, 0.5, 0.68, 0.85}, {0.14, 0.3, 0.7, 0.86}};

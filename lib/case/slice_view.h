@@ -1,17 +1,11 @@
-/* Pictures of slices through the scan, as PNG. */
-#ifndef LT_CASE_PICTURE_H
-#define LT_CASE_PICTURE_H
+/* Slices through the scan, as the check picture and the report show them. */
+#ifndef LT_CASE_SLICE_VIEW_H
+#define LT_CASE_SLICE_VIEW_H
 
 #include "lib/formats/image.h"
 
-typedef struct {
-    int width, height;
-    int channels;    /* 1 grey, 3 colour */
-    uint8_t *pixels; /* from the top left */
-} lt_picture;
-
-lt_status lt_picture_encode(lt_arena *arena, const lt_picture *picture, uint8_t **png,
-                            size_t *size);
+/* Of body round the lung in every view. */
+enum { LT_VIEW_MARGIN_MM = 20 };
 
 /* A plane across one patient axis, as radiologists look at it: from the feet, from the front, or
  * from the left. */
@@ -34,9 +28,5 @@ void lt_labels_bound(const lt_labels *labels, lt_vec *low, lt_vec *high);
 
 /* A grey that shows both the lung and the soft tissue round it. */
 uint8_t lt_grey_of(double hu);
-
-/* Outlines on axial, coronal and sagittal slices, with the sides marked, and a cross at `mark`. */
-lt_status lt_picture_write_check(const char *path, const lt_ct *ct, const lt_labels *labels,
-                                 lt_vec mark);
 
 #endif

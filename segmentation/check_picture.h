@@ -1,0 +1,11 @@
+/* check.png, by which a user judges the segmentation. */
+#ifndef LT_SEGMENTATION_CHECK_PICTURE_H
+#define LT_SEGMENTATION_CHECK_PICTURE_H
+
+#include "lib/formats/image.h"
+
+/* Outlines on axial, coronal and sagittal slices, with the sides marked, and a cross at `mark`. */
+lt_status lt_check_picture_write(const char *path, const lt_ct *ct, const lt_labels *labels,
+                                 lt_vec mark);
+
+#endif
