@@ -3,9 +3,9 @@
 #include "model/solver.h"
 #include "bench/general_solver.h"
 #include "lib/case/model_files.h"
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "lib/common/log.h"
-#include "lib/common/team.h"
+#include "lib/common/thread_team.h"
 
 #include <omp.h>
 #include <stdio.h>
@@ -77,14 +77,14 @@ stream_chunk(void *context, int chunk) {
 static lt_status time_stream(size_t bytes, int threads, timing *result) {
     LT_SCRATCH(scratch);
     stream s = {.chunk_size = bytes / sizeof(double) / STREAM_CHUNKS / 8 * 8};
-    lt_team *team = NULL;
+    lt_thread_team *team = NULL;
     LT_ALLOC_ALIGNED(scratch, s.values, s.chunk_size * STREAM_CHUNKS);
-    LT_TRY(lt_team_create(scratch, threads, STREAM_CHUNKS, stream_chunk, &s, &team));
-    lt_team_round(team);
+    LT_TRY(lt_thread_team_create(scratch, threads, STREAM_CHUNKS, stream_chunk, &s, &team));
+    lt_thread_team_round(team);
     const double start_s = lt_clock_s();
     int rounds = 0;
     for (; lt_clock_s() - start_s < 1; rounds++) {
-        lt_team_round(team);
+        lt_thread_team_round(team);
     }
     result->step_ms = 1000 * (lt_clock_s() - start_s) / rounds;
     return LT_OK;

@@ -65,7 +65,7 @@ static lt_status write_results(const lt_stage *stage, const lt_lung *lung,
                         lt_compartment_fields, &bedside->compartment);
     }
     if (fit) {
-        lt_fit_describe(fit, config, bedside, document);
+        lt_fit_summarise(fit, config, bedside, document);
         LT_TRY(lt_ct_match_report(lung, &pleural->ventilation,
                                   lt_node_add(stage->figures, "ct_match", LT_NODE_MAP)));
     }

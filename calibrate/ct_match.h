@@ -3,7 +3,7 @@
 #ifndef LT_CALIBRATE_CT_MATCH_H
 #define LT_CALIBRATE_CT_MATCH_H
 
-#include "lib/formats/node.h"
+#include "lib/formats/yaml_node.h"
 #include "model/lung.h"
 
 /* Adds the differences in total and unit by unit to `map`: at the start, and after a minute of

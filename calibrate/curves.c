@@ -1,7 +1,7 @@
 #include "calibrate/curves.h"
 
 #include "lib/formats/csv.h"
-#include "model/ideal.h"
+#include "model/idealized_lung.h"
 
 enum { MEASURED_POINTS = 150 };
 

@@ -1,4 +1,4 @@
-add_library(lt_model STATIC drive.c ideal.c lung.c network.c parametrize.c reduced.c scalar_kernel.c
+add_library(lt_model STATIC drive.c idealized_lung.c lung.c network.c parametrize.c reduced.c scalar_kernel.c
     solver.c tissue.c vector/layout.c)
 target_link_libraries(lt_model PUBLIC lt_common)
 

@@ -42,7 +42,8 @@ static inline lt_aeration lt_aeration_of(double hu) {
     return hu <= -500 ? LT_NORMALLY_AERATED : hu < -100 ? LT_POORLY_AERATED : LT_NON_AERATED;
 }
 
-/* What all units and airways share. lib/case/model_fields.c gives each one's meaning and range. */
+/* What all units and airways share. lib/case/parameter_keys.c gives each one's meaning and range.
+ */
 typedef struct {
     double kappa_mbar, beta;
     double dp_max_min_mbar, dp_op_cl_mbar, k_coll, epsilon;

@@ -46,7 +46,7 @@ static lt_status write_case(lt_arena *arena, const char *path, const lt_node *do
     fputs("## A lungtwin case. Paths are relative to this file.\n"
           "## To change a setting, remove the '# ' before it.\n",
           output->stream);
-    lt_status status = write_fields(arena, output->stream, lt_case_fields, document, 0);
+    lt_status status = write_fields(arena, output->stream, lt_settings, document, 0);
     status = status == LT_OK ? lt_output_close(output) : status;
     status = status == LT_OK ? lt_file_replace(draft, path) : status;
     (void)remove(draft);

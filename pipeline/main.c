@@ -1,4 +1,4 @@
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
 #include "pipeline/commands.h"

@@ -1,6 +1,6 @@
 #include "lib/case/protocol.h"
+#include "lib/case/provenance.h"
 #include "lib/case/publish.h"
-#include "lib/case/record.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
 #include "pipeline/commands.h"
@@ -10,9 +10,9 @@ static lt_status find_stage(lt_arena *arena, const char *option, const char *nam
     if (!name) {
         return LT_OK;
     }
-    const char *all = lt_stages[0].name;
+    const char *all = lt_pipeline[0].name;
     for (int other = 1; other <= LT_REPORT; other++) {
-        all = lt_format(arena, "%s, %s", all, lt_stages[other].name);
+        all = lt_format(arena, "%s, %s", all, lt_pipeline[other].name);
     }
     *stage = lt_stage_find(name);
     LT_REQUIRE(*stage >= 0 && *stage <= LT_REPORT, "%s %s: no such stage. The stages are %s.",
@@ -28,16 +28,16 @@ static const char *advice_on(const char *edited) {
 }
 
 static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_options *options) {
-    const char *name = lt_stages[stage].name;
+    const char *name = lt_pipeline[stage].name;
     if (options->force) {
         return lt_launch(config->arena, name, options);
     }
     lt_verdict verdict;
-    LT_TRY(lt_record_judge(config, stage, &verdict));
+    LT_TRY(lt_provenance_judge(config, stage, &verdict));
     if (verdict.stale && verdict.edited.count > 0) {
         const char *keep = stage < LT_REPORT
                                ? lt_format(config->arena, ", or keep it and go on with --from %s",
-                                           lt_stages[stage + 1].name)
+                                           lt_pipeline[stage + 1].name)
                                : "";
         return LT_ERROR(LT_BAD_INPUT,
                         "%s: has been edited, and is kept. But %s is out of date, because %s. "
@@ -59,7 +59,7 @@ static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_op
 
 static lt_status say_what_to_open(const lt_case *config, int last) {
     lt_node *record = NULL;
-    LT_TRY(lt_record_read(config, LT_SIMULATE, &record));
+    LT_TRY(lt_provenance_read(config, LT_SIMULATE, &record));
     LT_FOR_CHILDREN (run, lt_node_find(lt_node_find(record, "figures"), "runs")) {
         lt_log_info("open %s/%s/lung.pvd in ParaView, or load scene.py beside it",
                     lt_case_output(config, "simulate"), run->key);
@@ -105,14 +105,14 @@ lt_status lt_command_run(lt_arena *arena, const lt_options *options) {
 
 /* A stage that `stage` reads from and that will run first, or null. */
 static const char *awaited(lt_stage_id stage, const bool *pending) {
-    for (const char *const *file = lt_stages[stage].reads; *file; file++) {
+    for (const char *const *file = lt_pipeline[stage].reads; *file; file++) {
         const int writer = lt_stage_of_file(*file);
         if (pending[writer]) {
-            return lt_stages[writer].name;
+            return lt_pipeline[writer].name;
         }
     }
     if (stage == LT_REPORT && pending[LT_SIMULATE]) {
-        return lt_stages[LT_SIMULATE].name;
+        return lt_pipeline[LT_SIMULATE].name;
     }
     return NULL;
 }
@@ -126,10 +126,10 @@ lt_status lt_command_status(lt_arena *arena, const lt_options *options) {
             continue;
         }
         lt_verdict verdict;
-        LT_TRY(lt_record_judge(&config, stage, &verdict));
+        LT_TRY(lt_provenance_judge(&config, stage, &verdict));
         const char *earlier = awaited(stage, pending);
         pending[stage] = verdict.stale || earlier;
-        printf("%-10s ", lt_stages[stage].name);
+        printf("%-10s ", lt_pipeline[stage].name);
         if (verdict.stale) {
             printf("out of date: %s\n", verdict.stale);
         } else if (earlier) {

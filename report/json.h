@@ -2,7 +2,7 @@
 #ifndef LT_REPORT_JSON_H
 #define LT_REPORT_JSON_H
 
-#include "lib/formats/node.h"
+#include "lib/formats/yaml_node.h"
 
 #include <stdio.h>
 

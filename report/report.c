@@ -1,6 +1,6 @@
 #include "report/report.h"
 
-#include "lib/case/record.h"
+#include "lib/case/provenance.h"
 #include "lib/common/log.h"
 #include "report/gather.h"
 
@@ -24,21 +24,21 @@ static lt_status add_stages(const lt_case *config, lt_json *json, lt_node **simu
     for (lt_stage_id id = 0; id < LT_STAGES; id++) {
         lt_node *record = NULL;
         lt_verdict verdict;
-        LT_TRY(id == LT_REPORT ? LT_OK : lt_record_read(config, id, &record));
+        LT_TRY(id == LT_REPORT ? LT_OK : lt_provenance_read(config, id, &record));
         if (!record) {
             continue;
         }
-        LT_TRY(lt_record_judge(config, id, &verdict));
+        LT_TRY(lt_provenance_judge(config, id, &verdict));
         if (verdict.stale) {
             lt_log_warn("%s is out of date, so its results may not agree with the others; "
                         "'lungtwin status' says why",
-                        lt_stages[id].name);
+                        lt_pipeline[id].name);
         }
         for (int i = 0; i < verdict.edited.count; i++) {
             lt_log_warn("%s has been edited, which the figures of %s may not show",
-                        verdict.edited.items[i], lt_stages[id].name);
+                        verdict.edited.items[i], lt_pipeline[id].name);
         }
-        lt_json_open(json, lt_stages[id].name, '{');
+        lt_json_open(json, lt_pipeline[id].name, '{');
         for (const char *const *part =
                  (const char *[]){"version", "settings", "figures", "warnings", NULL};
              *part; part++) {

@@ -2,7 +2,7 @@
 #ifndef LT_REPORT_REPORT_H
 #define LT_REPORT_REPORT_H
 
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 
 lt_status lt_report_stage(const lt_stage *stage);
 

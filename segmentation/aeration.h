@@ -3,7 +3,7 @@
 #define LT_SEGMENTATION_AERATION_H
 
 #include "lib/case/image_files.h"
-#include "lib/formats/node.h"
+#include "lib/formats/yaml_node.h"
 
 /* Writes a row for the lung, each lobe and each tenth of its height; adds the main figures; and
  * warns, with a remedy, of whatever is unlikely in a chest. */

@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_SEGMENT_H
 #define LT_SEGMENTATION_SEGMENT_H
 
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 
 lt_status lt_segment_stage(const lt_stage *stage);
 

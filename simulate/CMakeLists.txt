@@ -1,4 +1,4 @@
-lungtwin_stage(simulate main.c comparison.c ensemble.c frames.c measures.c plan.c record_run.c run.c
+lungtwin_stage(simulate main.c replay_errors.c ensemble.c frames.c measures.c plan.c run_writer.c run.c
     schedule.c simulate.c state_file.c tables.c)
 target_link_libraries(lt_simulate PUBLIC lt_bedside)
 lungtwin_embed(lt_simulate lt_scene_script ${CMAKE_CURRENT_SOURCE_DIR}/scene.py)

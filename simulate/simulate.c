@@ -1,7 +1,7 @@
 #include "simulate/simulate.h"
 
 #include "lib/formats/yaml.h"
-#include "simulate/record_run.h"
+#include "simulate/run_writer.h"
 
 /* Runs are written here first. Unlike the stage's draft it outlives a kill, with its checkpoints.
  */
@@ -80,10 +80,10 @@ lt_status lt_simulate_stage(const lt_stage *stage) {
             .has_pes = bedside->has_pes,
         };
         LT_TRY_IN(lt_format(arena, "%s: run '%s'", stage->config->path, name),
-                  lt_record_run(&job, lt_node_add(figures, name, LT_NODE_MAP)));
+                  lt_run_write(&job, lt_node_add(figures, name, LT_NODE_MAP)));
     }
     if (bedside->parts.count > 0) {
-        lt_bedside_describe(bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
+        lt_bedside_list_events(bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
     }
     /* Without its note, what is left of the work after a kill from here on is discarded. */
     LT_TRY(lt_folder_remove(lt_path_join(arena, work, "begun.yaml")));

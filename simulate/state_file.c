@@ -2,7 +2,7 @@
 
 #include "lib/case/mesh_files.h"
 #include "lib/formats/csv.h"
-#include "lib/formats/fields.h"
+#include "lib/formats/schema.h"
 #include "lib/formats/yaml.h"
 
 #define AIRWAY(member)                                                                             \

@@ -16,9 +16,9 @@ static const lt_csv_column measured_columns[] = {
     {0},
 };
 
-static const lt_csv_column comparison_columns[] = {
-    LT_CSV_COLUMN(lt_breath_comparison, measured_tidal_volume_ml),
-    {"seen_by_fit", offsetof(lt_breath_comparison, seen)},
+static const lt_csv_column error_columns[] = {
+    LT_CSV_COLUMN(lt_breath_errors, measured_tidal_volume_ml),
+    {"seen_by_fit", offsetof(lt_breath_errors, seen)},
     {0},
 };
 
@@ -42,7 +42,7 @@ static void write_titles(lt_tables *tables) {
     lt_csv_text(csv, "start_s");
     lt_csv_text(csv, "tidal_volume_ml");
     if (tables->plan->replays) {
-        lt_csv_titles(csv, comparison_columns);
+        lt_csv_titles(csv, error_columns);
         if (tables->has_pes) {
             lt_csv_text(csv, "measured_pes_swing_mbar");
         }
@@ -91,16 +91,16 @@ void lt_tables_add_signals(lt_tables *tables, double time_s, const lt_signals *s
 }
 
 void lt_tables_add_breath(lt_tables *tables, const lt_breath_measures *breath,
-                          const lt_breath_comparison *comparison) {
-    static const lt_breath_comparison unmeasured = {NAN, NAN, NAN, NAN, NAN, NAN};
-    comparison = comparison ? comparison : &unmeasured;
+                          const lt_breath_errors *errors) {
+    static const lt_breath_errors unmeasured = {NAN, NAN, NAN, NAN, NAN, NAN};
+    errors = errors ? errors : &unmeasured;
     lt_csv *csv = &tables->csv[LT_BREATHS_TABLE];
     lt_csv_time(csv, breath->start_s);
     lt_csv_number(csv, breath->region[0].tidal_volume_ml);
     if (tables->plan->replays) {
-        lt_csv_values(csv, comparison_columns, comparison);
+        lt_csv_values(csv, error_columns, errors);
         if (tables->has_pes) {
-            lt_csv_number(csv, comparison->measured_pes_swing_mbar);
+            lt_csv_number(csv, errors->measured_pes_swing_mbar);
         }
     }
     lt_csv_values(csv, breath_columns, breath);

@@ -2,7 +2,7 @@
 #ifndef LT_SIMULATE_TABLES_H
 #define LT_SIMULATE_TABLES_H
 
-#include "simulate/comparison.h"
+#include "simulate/replay_errors.h"
 
 enum { LT_SIGNALS_TABLE, LT_BREATHS_TABLE, LT_REGIONS_TABLE, LT_TABLES };
 
@@ -21,9 +21,9 @@ lt_status lt_tables_open(lt_arena *arena, const char *folder, const lt_run *run,
 void lt_tables_add_signals(lt_tables *tables, double time_s, const lt_signals *signals,
                            const lt_measured *measured);
 
-/* `comparison` is null for a breath that was not replayed. */
+/* `errors` is null for a breath that was not replayed. */
 void lt_tables_add_breath(lt_tables *tables, const lt_breath_measures *breath,
-                          const lt_breath_comparison *comparison);
+                          const lt_breath_errors *errors);
 
 /* Writes out what is buffered, and gives the files' lengths. */
 lt_status lt_tables_flush(lt_tables *tables, long *lengths);

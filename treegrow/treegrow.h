@@ -2,7 +2,7 @@
 #ifndef LT_TREEGROW_TREEGROW_H
 #define LT_TREEGROW_TREEGROW_H
 
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "lib/formats/image.h"
 
 typedef struct {

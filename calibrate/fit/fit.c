@@ -1,6 +1,6 @@
 #include "calibrate/fit/fit.h"
 
-#include "calibrate/fit/idealized.h"
+#include "calibrate/fit/pressure_volume.h"
 #include "calibrate/fit/waveform.h"
 #include "lib/common/log.h"
 #include "lib/common/random.h"
@@ -157,9 +157,9 @@ lt_status lt_fit_parameters(const lt_case *config, const lt_bedside *bedside,
                   .start_count = config->calibrate.starts};
     LT_TRY(lt_reduction_make(scratch, lung, draws, recipe, &f->reduction));
 
-    lt_idealized_fit idealized;
+    lt_pressure_volume_fit idealized;
     const lt_least_squares problem =
-        lt_idealized_problem(&fit->space, &f->reduction, bedside, pleural, &idealized);
+        lt_pressure_volume_problem(&fit->space, &f->reduction, bedside, pleural, &idealized);
     LT_TRY(fit_idealized(f, &problem));
     if (config->calibrate.method == LT_FIT_WAVEFORM && fit->space.count > 0) {
         LT_TRY(fit_waveforms(scratch, f));

@@ -24,7 +24,7 @@ lt_status lt_fit_parameters(const lt_case *config, const lt_bedside *bedside,
 
 /* Adds `fit`, with each parameter's interval, and `ensemble` to parameters.yaml; and warns of a
  * poor fit and of what the recording leaves undetermined. */
-void lt_fit_describe(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
-                     lt_node *document);
+void lt_fit_summarise(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
+                      lt_node *document);
 
 #endif

@@ -5,7 +5,7 @@
 #ifndef LT_CALIBRATE_FIT_PRIORS_H
 #define LT_CALIBRATE_FIT_PRIORS_H
 
-#include "lib/case/model_fields.h"
+#include "lib/case/parameter_keys.h"
 
 enum { LT_MAX_UNKNOWNS = 24 };
 

@@ -1,7 +1,7 @@
 #include "calibrate/pleural/pleural.h"
 
 #include "calibrate/pleural/superimposed.h"
-#include "calibrate/pleural/table3.h"
+#include "calibrate/pleural/wall_and_ventilation.h"
 #include "lib/case/mesh_files.h"
 #include "lib/common/log.h"
 #include "lib/formats/csv.h"
@@ -123,11 +123,11 @@ lt_status lt_pleural_stage(const lt_stage *stage) {
     lt_units_weigh(&units, &pleural.weight);
 
     lt_wall_fit fit;
-    LT_TRY(lt_pleural_derive(arena, stage->config, recorded ? &bedside : NULL, &units, &pleural,
-                             &fit));
+    LT_TRY(lt_wall_and_ventilation_derive(arena, stage->config, recorded ? &bedside : NULL, &units,
+                                          &pleural, &fit));
     report(stage, &pleural, &fit);
     if (recorded) {
-        lt_bedside_describe(&bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
+        lt_bedside_list_events(&bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
     }
     if (fit.points.count > 0) {
         LT_TRY(write_points(lt_stage_output(stage, "pleural/chest_wall.csv"), &fit, &pleural));

@@ -66,7 +66,7 @@ lt_status lt_bedside_analyse(lt_arena *arena, const lt_case *config, const lt_re
                              lt_bedside *bedside);
 
 /* Lists the corrections, and the manoeuvres with their times, under `map`. */
-void lt_bedside_describe(const lt_bedside *bedside, lt_node *map);
+void lt_bedside_list_events(const lt_bedside *bedside, lt_node *map);
 
 /* Reads [[from, to], ...] or one [from, to]. `node` may be null. */
 lt_status lt_spans_read_each(lt_arena *arena, const lt_node *node, lt_spans *spans);

@@ -43,7 +43,7 @@ lt_status lt_case_from_document(lt_arena *arena, const char *path, lt_node *docu
     }
     *config = (lt_case){
         .path = path, .folder = lt_path_folder(arena, path), .document = document, .arena = arena};
-    return lt_fields_read(document, "", lt_case_fields, config);
+    return lt_fields_read(document, "", lt_settings, config);
 }
 
 lt_status lt_case_read(lt_arena *arena, const lt_options *options, lt_case *config) {

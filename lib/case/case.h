@@ -1,9 +1,9 @@
-/* The case file. lib/case/case_fields.c gives each setting's meaning, range and default. */
+/* The case file. lib/case/settings.c gives each setting's meaning, range and default. */
 #ifndef LT_CASE_CASE_H
 #define LT_CASE_CASE_H
 
-#include "lib/case/model_fields.h"
-#include "lib/case/stages.h"
+#include "lib/case/parameter_keys.h"
+#include "lib/case/pipeline_table.h"
 #include "lib/common/options.h"
 
 typedef enum { LT_SUPINE, LT_PRONE, LT_LEFT_SIDE_DOWN, LT_RIGHT_SIDE_DOWN } lt_position;
@@ -116,7 +116,7 @@ typedef struct {
     lt_arena *arena;
 } lt_case;
 
-extern const lt_field lt_case_fields[];
+extern const lt_field lt_settings[];
 
 /* Reads options->operand, a case file or a folder with a case.yaml, and applies each --set. */
 lt_status lt_case_read(lt_arena *arena, const lt_options *options, lt_case *config);

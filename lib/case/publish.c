@@ -1,6 +1,6 @@
 #include "lib/case/publish.h"
 
-#include "lib/case/record.h"
+#include "lib/case/provenance.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
 
@@ -75,7 +75,7 @@ static lt_status carry_over(const char *folder, const char *draft, const lt_node
         const char *to = lt_path_join(scratch, draft, name);
         if (is_among(from, kept)) {
             LT_TRY(lt_file_duplicate(from, to));
-        } else if (!lt_node_find(owned, name) && !lt_text_equal(name, LT_RECORD_NAME)) {
+        } else if (!lt_node_find(owned, name) && !lt_text_equal(name, LT_PROVENANCE_FILE)) {
             if (lt_path_exists(to)) {
                 lt_log_info("%s is not on record as ours, and is kept as %s.old", from, name);
                 to = lt_format(scratch, "%s.old", to);

@@ -2,7 +2,7 @@
 #ifndef LT_FORMATS_YAML_H
 #define LT_FORMATS_YAML_H
 
-#include "lib/formats/node.h"
+#include "lib/formats/yaml_node.h"
 
 /* The version of the case file and of every file between stages. */
 enum { LT_FORMAT = 1 };

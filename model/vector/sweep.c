@@ -1,7 +1,7 @@
 /* Compiled once for each instruction set, with LT_VECTOR_KERNEL as the name of its entry. */
 #include "model/vector/lanes.h"
 
-#include "lib/common/team.h"
+#include "lib/common/thread_team.h"
 #include "model/elements.h"
 #include "model/vector/layout.h"
 #include "model/vector/vector_kernel.h"
@@ -56,7 +56,7 @@ typedef struct {
     ports port;
     chunk *chunks;
     int chunk_count; /* one for each district; the crown is one more */
-    lt_team *team;
+    lt_thread_team *team;
 
     /* The round under way. */
     bool advancing, new_length;
@@ -210,7 +210,7 @@ static lt_root_load sweep(vector_kernel *k, bool advancing, const lt_step *next)
     k->advancing = advancing;
     k->new_length = next->length != k->next.length;
     k->next = *next;
-    lt_team_round(k->team);
+    lt_thread_team_round(k->team);
     sweep_up(k, &k->chunks[k->chunk_count]);
     const int root = k->layout.bundles.count - 1;
     return (lt_root_load){k->port.conductance[root][0], k->port.source[root][0]};
@@ -398,7 +398,7 @@ lt_status LT_VECTOR_KERNEL(lt_arena *arena, lt_element_rows rows, int threads, l
     LT_TRY(place_tips(arena, k, places));
     LT_TRY(place_slots(arena, k, places));
     LT_TRY(make_chunks(arena, k));
-    LT_TRY(lt_team_create(arena, threads, k->chunk_count, sweep_district, k, &k->team));
+    LT_TRY(lt_thread_team_create(arena, threads, k->chunk_count, sweep_district, k, &k->team));
     load(k);
     const size_t bytes =
         (size_t)k->layout.slots.count * (sizeof *k->airways + sizeof *k->nearest) +

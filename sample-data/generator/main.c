@@ -1,5 +1,5 @@
 /* Writes the synthetic sample patient. */
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
 #include "lib/formats/adapters/dicom.h"

@@ -2,7 +2,7 @@
 #ifndef LT_SEGMENTATION_LOAD_LOAD_H
 #define LT_SEGMENTATION_LOAD_LOAD_H
 
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "lib/formats/image.h"
 
 /* Reads a DICOM folder or an image file. `position` is an lt_position, or -1 if it is not stored.

@@ -1,7 +1,7 @@
 /* Paints an array of the units back on the CT's grid. */
 #include "lib/case/image_files.h"
 #include "lib/case/mesh_files.h"
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
 #include "lib/formats/adapters/itk.h"

@@ -2,7 +2,7 @@
 #ifndef LT_SIMULATE_TITRATE_TITRATE_H
 #define LT_SIMULATE_TITRATE_TITRATE_H
 
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 #include "simulate/ensemble.h"
 
 /* One setting after one history, and its last breath. */

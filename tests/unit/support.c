@@ -76,7 +76,7 @@ lt_anatomy lt_test_anatomy(lt_arena *arena, int seed, double voxel_mm) {
 
 lt_treegrow_settings lt_test_growth(int units) {
     lt_case defaults;
-    EXPECT_OK(lt_fields_read(NULL, "", lt_case_fields, &defaults));
+    EXPECT_OK(lt_fields_read(NULL, "", lt_settings, &defaults));
     defaults.treegrow.units = units;
     return defaults.treegrow;
 }

@@ -119,7 +119,7 @@ static lt_status use_recording(char *text) {
     lt_recording recording;
     lt_bedside bedside;
     lt_drive drive = {0};
-    LT_TRY(lt_fields_read(NULL, "", lt_case_fields, &config));
+    LT_TRY(lt_fields_read(NULL, "", lt_settings, &config));
     LT_TRY(lt_recording_parse(arena, text, &config.recording_format, &recording));
     for (const lt_trace *t = recording.traces.items;
          t < recording.traces.items + recording.traces.count; t++) {
@@ -128,7 +128,7 @@ static lt_status use_recording(char *text) {
             isfinite(t->start_s + lt_sum(t->paw_mbar, t->count) + lt_sum(t->flow_ml_s, t->count)));
     }
     LT_TRY(lt_bedside_analyse(arena, &config, &recording, &bedside));
-    lt_bedside_describe(&bedside, lt_node_new(arena, LT_NODE_MAP));
+    lt_bedside_list_events(&bedside, lt_node_new(arena, LT_NODE_MAP));
     return lt_replay_add(arena, &bedside, LT_BY_PRESSURE, (lt_span){-INFINITY, INFINITY}, 5,
                          &drive);
 }

@@ -2,7 +2,7 @@
  */
 #include "calibrate/fit/priors.h"
 #include "lib/common/statistics.h"
-#include "model/ideal.h"
+#include "model/idealized_lung.h"
 #include "model/reduced.h"
 #include "model/tissue.h"
 #include "tests/unit/support.h"

@@ -1,4 +1,4 @@
-#include "lib/case/model_fields.h"
+#include "lib/case/parameter_keys.h"
 
 #include <limits.h>
 

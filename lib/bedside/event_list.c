@@ -47,7 +47,7 @@ static void add_breaths(const lt_bedside *bedside, const lt_part *part, lt_node 
     }
 }
 
-void lt_bedside_describe(const lt_bedside *bedside, lt_node *map) {
+void lt_bedside_list_events(const lt_bedside *bedside, lt_node *map) {
     lt_node_add_text(map, "kind", bedside->kind);
     lt_node_add_flag(map, "has_pes", bedside->has_pes);
     lt_node_add_flag(map, "patient_active", bedside->active);

@@ -1,4 +1,4 @@
-#include "lib/formats/node.h"
+#include "lib/formats/yaml_node.h"
 
 #include "lib/common/text.h"
 

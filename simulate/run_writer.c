@@ -1,4 +1,4 @@
-#include "simulate/record_run.h"
+#include "simulate/run_writer.h"
 
 #include "lib/common/log.h"
 #include "lib/formats/checkpoint.h"
@@ -19,7 +19,7 @@ typedef struct {
     lt_schedule schedule;
     lt_frames_writer frames;
     lt_tables tables;
-    lt_comparison comparison;
+    lt_replay_errors errors;
     double *starts_s;     /* [breath] */
     lt_measures *breaths; /* [breath] of the whole lung */
     struct {
@@ -27,7 +27,7 @@ typedef struct {
         long lengths[LT_TABLES];
         double start_s, peak_mbar;
     } kept;
-} recorder;
+} writer;
 
 const char *lt_state_file_name(lt_arena *arena, const char *name) {
     return lt_format(arena, "%s.state.vtp", name);
@@ -39,7 +39,7 @@ const char *lt_state_file_name(lt_arena *arena, const char *name) {
     { (pointer), (size_t)(count) * sizeof *(pointer) }
 
 /* Everything that changes during a run. */
-static void list_blocks(recorder *r, lt_block *blocks) {
+static void list_blocks(writer *r, lt_block *blocks) {
     const lt_lung *lung = &r->job->model->lung;
     const int units = lung->units.count;
     lt_network *network = lt_solver_network(r->run.solver);
@@ -48,7 +48,7 @@ static void list_blocks(recorder *r, lt_block *blocks) {
         WHOLE(r->run.at),
         WHOLE(r->run.meter.state),
         WHOLE(r->frames.count),
-        WHOLE(r->comparison.state),
+        WHOLE(r->errors.state),
         ARRAY(network->airways, lung->tree.count),
         ARRAY(network->units, units),
         ARRAY(r->run.meter.samples, units),
@@ -58,14 +58,14 @@ static void list_blocks(recorder *r, lt_block *blocks) {
         ARRAY(r->breaths, r->job->plan->breaths),
         ARRAY(r->frames.times_s, r->schedule.most),
         ARRAY(r->frames.open_changes, r->frames.changes.count * units),
-        ARRAY(r->comparison.breaths, r->job->plan->replays ? r->job->plan->breaths : 0),
+        ARRAY(r->errors.breaths, r->job->plan->replays ? r->job->plan->breaths : 0),
     };
     for (int i = 0; i < MAX_BLOCKS; i++) {
         blocks[i] = list[i];
     }
 }
 
-static lt_status write_checkpoint(recorder *r) {
+static lt_status write_checkpoint(writer *r) {
     lt_block blocks[MAX_BLOCKS];
     list_blocks(r, blocks);
     r->kept.solver = *lt_solver_get_state(r->run.solver);
@@ -74,7 +74,7 @@ static lt_status write_checkpoint(recorder *r) {
     return lt_checkpoint_write(r->job->checkpoint, blocks);
 }
 
-static lt_status save_states(recorder *r, int segments_before) {
+static lt_status save_states(writer *r, int segments_before) {
     const lt_plan *plan = r->job->plan;
     for (int i = 0; i < plan->saves.count; i++) {
         if (plan->saves.items[i].segments_before == segments_before) {
@@ -87,25 +87,25 @@ static lt_status save_states(recorder *r, int segments_before) {
     return LT_OK;
 }
 
-static void add_row(recorder *r, const lt_segment *segment, double elapsed_s) {
+static void add_row(writer *r, const lt_segment *segment, double elapsed_s) {
     const lt_signals *signals = lt_solver_signals(r->run.solver);
-    const lt_measured measured = lt_comparison_sample(&r->comparison, segment, elapsed_s, signals);
+    const lt_measured measured = lt_replay_errors_sample(&r->errors, segment, elapsed_s, signals);
     lt_tables_add_signals(&r->tables, r->run.at.time_s, signals, &measured);
     r->kept.peak_mbar = fmax(r->kept.peak_mbar, signals->paw_mbar);
 }
 
-static lt_status record_start(recorder *r) {
+static lt_status write_start(writer *r) {
     const lt_segment *first = &r->job->plan->drive.items[r->run.at.segment];
     r->kept.start_s = r->run.at.time_s;
     r->kept.peak_mbar = -INFINITY;
-    lt_comparison_begin(&r->comparison, first, lt_solver_signals(r->run.solver));
+    lt_replay_errors_begin(&r->errors, first, lt_solver_signals(r->run.solver));
     add_row(r, first, 0);
     LT_TRY(save_states(r, 0));
     LT_TRY(lt_frames_note_changes(&r->frames, r->run.solver, -INFINITY, r->kept.start_s));
     return lt_frames_write(&r->frames, r->run.solver, r->kept.start_s);
 }
 
-static lt_status prepare(lt_arena *arena, recorder *r) {
+static lt_status prepare(lt_arena *arena, writer *r) {
     const lt_run_job *job = r->job;
     const lt_simulate_settings *settings = &job->config->simulate;
     const lt_lung *lung = &job->model->lung;
@@ -121,8 +121,8 @@ static lt_status prepare(lt_arena *arena, recorder *r) {
         start_s = job->plan->drive.items[0].tag ? start_s : saved_s;
     }
     LT_TRY(lt_run_start(arena, lung, solver, job->plan, settings, start_s, &r->run));
-    LT_TRY(lt_comparison_create(arena, job->config, job->plan, job->model->calibration,
-                                &r->comparison));
+    LT_TRY(lt_replay_errors_create(arena, job->config, job->plan, job->model->calibration,
+                                   &r->errors));
     LT_TRY(lt_frames_create(arena, job->folder, lung,
                             lt_assumptions_note(arena, &job->model->assumed),
                             settings->open_change_s, r->schedule.most, &r->frames));
@@ -134,20 +134,20 @@ static lt_status prepare(lt_arena *arena, recorder *r) {
     LT_TRY(lt_tables_open(arena, job->folder, &r->run, job->has_pes,
                           resumed ? r->kept.lengths : NULL, &r->tables));
     if (!resumed) {
-        return record_start(r);
+        return write_start(r);
     }
     lt_solver_set_state(solver, &r->kept.solver);
     lt_log_info("%s: carrying on from the checkpoint at %.2f s", job->name, r->run.at.time_s);
     return LT_OK;
 }
 
-static lt_status record_step(recorder *r) {
+static lt_status write_step(writer *r) {
     lt_run *run = &r->run;
     const double before_s = run->at.time_s;
     const double done_s = run->at.done_s - run->at.cursor.elapsed_s;
     if (run->at.cursor.elapsed_s == 0) {
-        lt_comparison_begin(&r->comparison, &run->plan->drive.items[run->at.segment],
-                            lt_solver_signals(run->solver));
+        lt_replay_errors_begin(&r->errors, &run->plan->drive.items[run->at.segment],
+                               lt_solver_signals(run->solver));
     }
     lt_run_event event;
     LT_TRY(lt_run_step(run, &event));
@@ -156,7 +156,7 @@ static lt_status record_step(recorder *r) {
     }
     if (event.breath_ended) {
         lt_tables_add_breath(&r->tables, &event.breath,
-                             lt_comparison_add_breath(&r->comparison, &event));
+                             lt_replay_errors_add_breath(&r->errors, &event));
         r->starts_s[run->at.breaths - 1] = event.breath.start_s;
         r->breaths[run->at.breaths - 1] = event.breath.region[0];
     }
@@ -168,7 +168,7 @@ static lt_status record_step(recorder *r) {
     return event.segment_ended ? save_states(r, run->at.segment) : LT_OK;
 }
 
-static lt_status report(const recorder *r, lt_node *figures) {
+static lt_status report(const writer *r, lt_node *figures) {
     const lt_run *run = &r->run;
     lt_node_add_figure(figures, "start_s", r->kept.start_s);
     lt_node_add_figure(figures, "duration_s", run->at.time_s - r->kept.start_s);
@@ -187,19 +187,19 @@ static lt_status report(const recorder *r, lt_node *figures) {
                     r->job->name, run->at.breaths, last->tidal_volume_ml,
                     100 * last->open_fraction_end_exp);
     }
-    return lt_comparison_report(&r->comparison, r->job->name, figures);
+    return lt_replay_errors_report(&r->errors, r->job->name, figures);
 }
 
-lt_status lt_record_run(const lt_run_job *job, lt_node *figures) {
+lt_status lt_run_write(const lt_run_job *job, lt_node *figures) {
     LT_SCRATCH(scratch);
-    recorder *r = NULL;
+    writer *r = NULL;
     LT_ALLOC(scratch, r, 1);
     r->job = job;
     LT_TRY(prepare(scratch, r));
     const double interval_s = job->config->simulate.checkpoint_interval_s;
     const double began_s = lt_clock_s();
     for (double saved_s = began_s; !lt_run_finished(&r->run);) {
-        LT_TRY(record_step(r));
+        LT_TRY(write_step(r));
         lt_log_progress(job->name, r->run.at.done_s / job->plan->duration_s);
         /* The last one lets a later run of the stage be interrupted without repeating this one. */
         if (lt_clock_s() - (lt_run_finished(&r->run) ? began_s : saved_s) > interval_s) {

@@ -1,9 +1,9 @@
 /* Tables that tie YAML keys to the members of a struct. One table drives parsing, defaults,
  * ranges, output, the commented case file and the docs. */
-#ifndef LT_FORMATS_FIELDS_H
-#define LT_FORMATS_FIELDS_H
+#ifndef LT_FORMATS_SCHEMA_H
+#define LT_FORMATS_SCHEMA_H
 
-#include "lib/formats/node.h"
+#include "lib/formats/yaml_node.h"
 
 typedef enum {
     LT_FIELD_NUMBER,  /* double; NaN while unset */

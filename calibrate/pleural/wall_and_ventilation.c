@@ -1,7 +1,7 @@
-#include "calibrate/pleural/table3.h"
+#include "calibrate/pleural/wall_and_ventilation.h"
 
 #include "lib/common/log.h"
-#include "model/ideal.h"
+#include "model/idealized_lung.h"
 #include "model/parametrize.h"
 
 static const lt_chest_wall paper_wall = {.a_mbar = 5.3, .b_mbar = 3.0, .c_mbar = 0.23, .d = 2.0};
@@ -209,8 +209,9 @@ static lt_status move_to_ct_peep(lt_arena *arena, const lt_case *config, const l
                          config->ct_peep_mbar, other_mbar));
 }
 
-lt_status lt_pleural_derive(lt_arena *arena, const lt_case *config, const lt_bedside *bedside,
-                            lt_units *units, lt_pleural *pleural, lt_wall_fit *fit) {
+lt_status lt_wall_and_ventilation_derive(lt_arena *arena, const lt_case *config,
+                                         const lt_bedside *bedside, lt_units *units,
+                                         lt_pleural *pleural, lt_wall_fit *fit) {
     *fit = (lt_wall_fit){0};
     pleural->chest_wall = paper_wall;
     pleural->chest_wall.volume_peep_ml = lt_sum(units->gas_volume_ml, units->count);

@@ -1,6 +1,6 @@
 /* Carrying out one run and writing its folder, with checkpoints on the way. */
-#ifndef LT_SIMULATE_RECORD_RUN_H
-#define LT_SIMULATE_RECORD_RUN_H
+#ifndef LT_SIMULATE_RUN_WRITER_H
+#define LT_SIMULATE_RUN_WRITER_H
 
 #include "simulate/ensemble.h"
 
@@ -19,6 +19,6 @@ typedef struct {
 /* The name of a saved state's file in its run's folder. */
 const char *lt_state_file_name(lt_arena *arena, const char *name);
 
-lt_status lt_record_run(const lt_run_job *job, lt_node *figures);
+lt_status lt_run_write(const lt_run_job *job, lt_node *figures);
 
 #endif

@@ -1,6 +1,6 @@
 /* How far a replay lies from the measurements, apart for what the fit saw and what it did not. */
-#ifndef LT_SIMULATE_COMPARISON_H
-#define LT_SIMULATE_COMPARISON_H
+#ifndef LT_SIMULATE_REPLAY_ERRORS_H
+#define LT_SIMULATE_REPLAY_ERRORS_H
 
 #include "simulate/run.h"
 
@@ -14,7 +14,7 @@ typedef struct {
     double tidal_error, swing_error_mbar; /* of the model */
     double baseline_error;                /* of one compartment, fitted to the same data */
     double seen;                          /* 1 if it lies within the windows */
-} lt_breath_comparison;
+} lt_breath_errors;
 
 typedef struct {
     double samples, flow_squares, paw_squares, pes_samples, pes_squares;
@@ -29,26 +29,26 @@ typedef struct {
         double
             volume_zero_ml; /* takes the measured volume to the model's at the start of a breath */
     } state;
-    lt_breath_comparison *breaths; /* [plan->breaths] */
-} lt_comparison;
+    lt_breath_errors *breaths; /* [plan->breaths] */
+} lt_replay_errors;
 
-lt_status lt_comparison_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
-                               const lt_node *calibration, lt_comparison *comparison);
+lt_status lt_replay_errors_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
+                                  const lt_node *calibration, lt_replay_errors *errors);
 
 /* Compares the present state with the recording, `elapsed_s` into `segment`. */
-lt_measured lt_comparison_sample(lt_comparison *comparison, const lt_segment *segment,
-                                 double elapsed_s, const lt_signals *signals);
+lt_measured lt_replay_errors_sample(lt_replay_errors *errors, const lt_segment *segment,
+                                    double elapsed_s, const lt_signals *signals);
 
 /* Call before the first step of each segment. */
-void lt_comparison_begin(lt_comparison *comparison, const lt_segment *segment,
-                         const lt_signals *signals);
+void lt_replay_errors_begin(lt_replay_errors *errors, const lt_segment *segment,
+                            const lt_signals *signals);
 
 /* Null if the breath was not a replayed one. */
-const lt_breath_comparison *lt_comparison_add_breath(lt_comparison *comparison,
-                                                     const lt_run_event *event);
+const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
+                                                    const lt_run_event *event);
 
 /* Adds the errors to `figures`, and warns if they are large. */
-lt_status lt_comparison_report(const lt_comparison *comparison, const char *run_name,
-                               lt_node *figures);
+lt_status lt_replay_errors_report(const lt_replay_errors *errors, const char *run_name,
+                                  lt_node *figures);
 
 #endif

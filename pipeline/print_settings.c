@@ -40,6 +40,6 @@ lt_status lt_command_settings(lt_arena *arena, const lt_options *options) {
          "Every key of the case file, as `lungtwin settings` prints them. Paths are relative to "
          "the\n"
          "case file. `--set KEY.PATH=VALUE` overrides any key for one command.");
-    print_group(arena, "", lt_case_fields);
+    print_group(arena, "", lt_settings);
     return LT_OK;
 }

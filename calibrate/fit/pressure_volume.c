@@ -1,4 +1,4 @@
-#include "calibrate/fit/idealized.h"
+#include "calibrate/fit/pressure_volume.h"
 
 #include "calibrate/curves.h"
 
@@ -9,7 +9,7 @@ static const double curve_error = 0.12;
 
 static lt_status residuals_at(const void *context, const double *x, double *residuals) {
     LT_SCRATCH(scratch);
-    const lt_idealized_fit *fit = context;
+    const lt_pressure_volume_fit *fit = context;
     const lt_parameters parameters = lt_space_parameters(fit->space, x, fit->space->static_count);
     lt_lung lung;
     LT_TRY(lt_reduction_lung(scratch, fit->reduction, &parameters, &lung));
@@ -47,14 +47,14 @@ static void measure_inflation(const lt_bedside *bedside, const lt_pleural *pleur
     }
 }
 
-lt_least_squares lt_idealized_problem(const lt_space *space, const lt_reduction *reduction,
-                                      const lt_bedside *bedside, const lt_pleural *pleural,
-                                      lt_idealized_fit *fit) {
-    *fit = (lt_idealized_fit){space,
-                              reduction,
-                              lt_ideal_breath(&pleural->ventilation),
-                              {0},
-                              bedside->normal.tidal_volume_ml};
+lt_least_squares lt_pressure_volume_problem(const lt_space *space, const lt_reduction *reduction,
+                                            const lt_bedside *bedside, const lt_pleural *pleural,
+                                            lt_pressure_volume_fit *fit) {
+    *fit = (lt_pressure_volume_fit){space,
+                                    reduction,
+                                    lt_ideal_breath(&pleural->ventilation),
+                                    {0},
+                                    bedside->normal.tidal_volume_ml};
     fit->breath.volume_ml[1] = fit->tidal_volume_ml;
     if (bedside->slow) {
         measure_inflation(bedside, pleural, &fit->inflation);

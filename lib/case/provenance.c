@@ -1,4 +1,4 @@
-#include "lib/case/record.h"
+#include "lib/case/provenance.h"
 
 #include "lib/case/protocol.h"
 #include "lib/common/log.h"
@@ -29,7 +29,7 @@ static lt_status add_inputs(const lt_case *config, const lt_stage_info *info, lt
     for (const char *const *name = info->reads; *name; name++) {
         const char *path = lt_case_output(config, *name);
         LT_REQUIRE(lt_path_exists(path), "%s: does not exist. Run the stage '%s' first.", path,
-                   lt_stages[lt_stage_of_file(*name)].name);
+                   lt_pipeline[lt_stage_of_file(*name)].name);
         LT_TRY(add_hash(inputs, *name, path));
     }
     return LT_OK;
@@ -53,11 +53,12 @@ static lt_status add_saved_states(const lt_case *config, lt_node *inputs) {
  */
 static lt_status add_all_results(const lt_case *config, lt_node *inputs) {
     for (lt_stage_id stage = 0; stage < LT_STAGES; stage++) {
-        const char *record = lt_path_join(config->arena, lt_stages[stage].name, LT_RECORD_NAME);
+        const char *record =
+            lt_path_join(config->arena, lt_pipeline[stage].name, LT_PROVENANCE_FILE);
         if (stage != LT_REPORT && lt_path_exists(lt_case_output(config, record))) {
             LT_TRY(add_hash(inputs, record, lt_case_output(config, record)));
         }
-        for (const char *const *name = lt_stages[stage].reads; *name; name++) {
+        for (const char *const *name = lt_pipeline[stage].reads; *name; name++) {
             if (!lt_node_find(inputs, *name) && lt_path_exists(lt_case_output(config, *name))) {
                 LT_TRY(add_hash(inputs, *name, lt_case_output(config, *name)));
             }
@@ -66,21 +67,21 @@ static lt_status add_all_results(const lt_case *config, lt_node *inputs) {
     return LT_OK;
 }
 
-lt_status lt_record_begin(const lt_case *config, lt_stage_id stage, lt_node **record) {
+lt_status lt_provenance_begin(const lt_case *config, lt_stage_id stage, lt_node **record) {
     *record = lt_yaml_new_document(config->arena);
     lt_node_add_text(*record, "version", LT_VERSION);
-    lt_node_add_text(*record, "stage", lt_stages[stage].name);
-    lt_fields_write_for(lt_node_add(*record, "settings", LT_NODE_MAP), lt_case_fields, config,
+    lt_node_add_text(*record, "stage", lt_pipeline[stage].name);
+    lt_fields_write_for(lt_node_add(*record, "settings", LT_NODE_MAP), lt_settings, config,
                         1U << stage);
     lt_node *inputs = lt_node_add(*record, "inputs", LT_NODE_MAP);
-    LT_TRY(inputs ? add_inputs(config, &lt_stages[stage], inputs) : LT_FAILED);
+    LT_TRY(inputs ? add_inputs(config, &lt_pipeline[stage], inputs) : LT_FAILED);
     if (stage == LT_REPORT) {
         return add_all_results(config, inputs);
     }
     return stage == LT_SIMULATE ? add_saved_states(config, inputs) : LT_OK;
 }
 
-lt_status lt_record_finish(lt_node *record, const char *folder) {
+lt_status lt_provenance_finish(lt_node *record, const char *folder) {
     lt_node *warnings = lt_node_add(record, "warnings", LT_NODE_LIST);
     for (int i = 0; i < lt_log_warning_count(); i++) {
         lt_node_add_text(warnings, NULL, lt_log_warning(i));
@@ -95,12 +96,12 @@ lt_status lt_record_finish(lt_node *record, const char *folder) {
         LT_TRY(
             add_hash(outputs, names.items[i], lt_path_join(record->arena, folder, names.items[i])));
     }
-    return lt_yaml_write(lt_path_join(record->arena, folder, LT_RECORD_NAME),
+    return lt_yaml_write(lt_path_join(record->arena, folder, LT_PROVENANCE_FILE),
                          "What this stage used and made. Hashes are SHA-256.", record);
 }
 
-lt_status lt_record_read(const lt_case *config, lt_stage_id stage, lt_node **record) {
-    const char *name = lt_path_join(config->arena, lt_stages[stage].name, LT_RECORD_NAME);
+lt_status lt_provenance_read(const lt_case *config, lt_stage_id stage, lt_node **record) {
+    const char *name = lt_path_join(config->arena, lt_pipeline[stage].name, LT_PROVENANCE_FILE);
     *record = NULL;
     const lt_status status = lt_yaml_read(config->arena, lt_case_output(config, name), record);
     double format = 0;
@@ -115,7 +116,7 @@ lt_status lt_record_read(const lt_case *config, lt_stage_id stage, lt_node **rec
 }
 
 bool lt_stage_reads_user_file(const lt_case *config, lt_stage_id stage, const char *path) {
-    for (const char *const *key = lt_stages[stage].user_files; *key; key++) {
+    for (const char *const *key = lt_pipeline[stage].user_files; *key; key++) {
         const char *file = lt_case_file(config, *key);
         if (file && lt_path_same(file, path)) {
             return true;
@@ -128,7 +129,7 @@ static lt_status judge_outputs(const lt_case *config, lt_stage_id stage, const l
                                lt_verdict *verdict) {
     lt_arena *arena = config->arena;
     LT_FOR_CHILDREN (output, lt_node_find(record, "outputs")) {
-        const char *name = lt_path_join(arena, lt_stages[stage].name, output->key);
+        const char *name = lt_path_join(arena, lt_pipeline[stage].name, output->key);
         const char *path = lt_case_output(config, name);
         const char *hash = NULL;
         if (!lt_path_exists(path)) {
@@ -143,11 +144,11 @@ static lt_status judge_outputs(const lt_case *config, lt_stage_id stage, const l
     return LT_OK;
 }
 
-lt_status lt_record_judge(const lt_case *config, lt_stage_id stage, lt_verdict *verdict) {
+lt_status lt_provenance_judge(const lt_case *config, lt_stage_id stage, lt_verdict *verdict) {
     lt_arena *arena = config->arena;
     *verdict = (lt_verdict){0};
     lt_node *then = NULL;
-    LT_TRY(lt_record_read(config, stage, &then));
+    LT_TRY(lt_provenance_read(config, stage, &then));
     if (!then) {
         verdict->stale = "it has not run";
         return LT_OK;
@@ -155,7 +156,7 @@ lt_status lt_record_judge(const lt_case *config, lt_stage_id stage, lt_verdict *
     LT_TRY(judge_outputs(config, stage, then, verdict));
 
     lt_node *now = NULL;
-    const lt_status status = lt_record_begin(config, stage, &now);
+    const lt_status status = lt_provenance_begin(config, stage, &now);
     if (status == LT_BAD_INPUT) {
         verdict->stale = lt_format(arena, "%s", lt_error_message());
         return LT_OK;

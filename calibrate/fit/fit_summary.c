@@ -94,8 +94,8 @@ static void pressure_range(const lt_fit *fit, const lt_bedside *bedside, double 
     }
 }
 
-void lt_fit_describe(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
-                     lt_node *document) {
+void lt_fit_summarise(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
+                      lt_node *document) {
     lt_node *map = lt_node_add(document, "fit", LT_NODE_MAP);
     lt_node_add_text(map, "method",
                      config->calibrate.method == LT_FIT_WAVEFORM ? "waveform" : "idealized");

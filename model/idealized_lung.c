@@ -1,4 +1,4 @@
-#include "model/ideal.h"
+#include "model/idealized_lung.h"
 
 #include "model/tissue.h"
 

@@ -3,8 +3,8 @@
  * Building never fails on the spot. A failed allocation or a number that is not finite is found
  * when the tree is written, and a null parent is ignored, so a document reads as a plain list of
  * additions. `key` is null for an item of a list. */
-#ifndef LT_FORMATS_NODE_H
-#define LT_FORMATS_NODE_H
+#ifndef LT_FORMATS_YAML_NODE_H
+#define LT_FORMATS_YAML_NODE_H
 
 #include "lib/common/arena.h"
 

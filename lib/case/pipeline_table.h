@@ -1,6 +1,6 @@
 /* The stages, and the files that each reads. */
-#ifndef LT_CASE_STAGES_H
-#define LT_CASE_STAGES_H
+#ifndef LT_CASE_PIPELINE_TABLE_H
+#define LT_CASE_PIPELINE_TABLE_H
 
 typedef enum {
     LT_LOAD,
@@ -37,7 +37,7 @@ typedef struct {
     const char *user_files[3]; /* keys of the case that name files; ends with null */
 } lt_stage_info;
 
-extern const lt_stage_info lt_stages[LT_STAGES];
+extern const lt_stage_info lt_pipeline[LT_STAGES];
 
 /* The stage of that name, or -1. */
 int lt_stage_find(const char *name);

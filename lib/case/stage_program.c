@@ -1,7 +1,7 @@
-#include "lib/case/stage.h"
+#include "lib/case/stage_program.h"
 
+#include "lib/case/provenance.h"
 #include "lib/case/publish.h"
-#include "lib/case/record.h"
 #include "lib/common/log.h"
 
 #include <gsl/gsl_errno.h>
@@ -19,13 +19,13 @@ const char *lt_stage_output(const lt_stage *stage, const char *file) {
 
 static lt_status publish(const lt_case *config, lt_stage_id id, const char *draft,
                          const lt_node *previous) {
-    const char *kept[LT_COUNT(lt_stages[id].user_files)] = {0};
+    const char *kept[LT_COUNT(lt_pipeline[id].user_files)] = {0};
     int count = 0;
-    for (const char *const *key = lt_stages[id].user_files; *key; key++) {
+    for (const char *const *key = lt_pipeline[id].user_files; *key; key++) {
         kept[count] = lt_case_file(config, *key);
         count += kept[count] != NULL;
     }
-    return lt_publish_commit(config, lt_stages[id].name, draft, lt_node_find(previous, "outputs"),
+    return lt_publish_commit(config, lt_pipeline[id].name, draft, lt_node_find(previous, "outputs"),
                              kept);
 }
 
@@ -36,16 +36,16 @@ lt_status lt_stage_run(const lt_case *config, lt_stage_id id, lt_stage_work work
     lt_node *record = NULL;
     lt_node *previous = NULL;
     LT_TRY(lt_output_lock(scratch, config, ".stage.lock"));
-    LT_TRY(lt_publish_begin(scratch, config, lt_stages[id].name, &stage.draft));
-    LT_TRY(lt_record_read(config, id, &previous));
-    LT_TRY(lt_record_begin(config, id, &record));
+    LT_TRY(lt_publish_begin(scratch, config, lt_pipeline[id].name, &stage.draft));
+    LT_TRY(lt_provenance_read(config, id, &previous));
+    LT_TRY(lt_provenance_begin(config, id, &record));
     stage.record = record;
     stage.figures = lt_node_add(record, "figures", LT_NODE_MAP);
 
     LT_TRY(work(&stage));
 
     LT_ENSURE(!scratch->exhausted, "out of memory");
-    LT_TRY(lt_record_finish(record, stage.draft));
+    LT_TRY(lt_provenance_finish(record, stage.draft));
     LT_TRY(publish(config, id, stage.draft, previous));
     lt_log_info("done in %.1f s", lt_clock_s() - start_s);
     return LT_OK;
@@ -63,7 +63,7 @@ void lt_program_start(const char *name, const lt_options *options) {
 
 static lt_status stage_program(int argc, char **argv, lt_stage_id id, lt_stage_work work) {
     LT_SCRATCH(scratch);
-    const lt_stage_info *info = &lt_stages[id];
+    const lt_stage_info *info = &lt_pipeline[id];
     lt_options options;
     lt_log_start(info->name, false);
     LT_TRY(lt_options_parse(scratch, argc, argv, 0, &options));

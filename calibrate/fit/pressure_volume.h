@@ -1,13 +1,13 @@
 /* The paper's way: the idealized lung against the two ends of a normal breath and the slow
  * inflation. */
-#ifndef LT_CALIBRATE_FIT_IDEALIZED_H
-#define LT_CALIBRATE_FIT_IDEALIZED_H
+#ifndef LT_CALIBRATE_FIT_PRESSURE_VOLUME_H
+#define LT_CALIBRATE_FIT_PRESSURE_VOLUME_H
 
 #include "calibrate/fit/priors.h"
 #include "lib/bedside/bedside.h"
 #include "lib/case/model_files.h"
 #include "lib/common/least_squares.h"
-#include "model/ideal.h"
+#include "model/idealized_lung.h"
 #include "model/reduced.h"
 
 typedef struct {
@@ -16,11 +16,11 @@ typedef struct {
     lt_ideal_curve breath,
         inflation; /* with the measured volumes; an absent inflation has no points */
     double tidal_volume_ml;
-} lt_idealized_fit;
+} lt_pressure_volume_fit;
 
 /* The unknowns are the space's static ones. The last residuals are their priors. */
-lt_least_squares lt_idealized_problem(const lt_space *space, const lt_reduction *reduction,
-                                      const lt_bedside *bedside, const lt_pleural *pleural,
-                                      lt_idealized_fit *fit);
+lt_least_squares lt_pressure_volume_problem(const lt_space *space, const lt_reduction *reduction,
+                                            const lt_bedside *bedside, const lt_pleural *pleural,
+                                            lt_pressure_volume_fit *fit);
 
 #endif

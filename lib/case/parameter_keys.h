@@ -1,8 +1,8 @@
 /* The keys of the model's parameters, the same in the case file and in the files between stages. */
-#ifndef LT_CASE_MODEL_FIELDS_H
-#define LT_CASE_MODEL_FIELDS_H
+#ifndef LT_CASE_PARAMETER_KEYS_H
+#define LT_CASE_PARAMETER_KEYS_H
 
-#include "lib/formats/fields.h"
+#include "lib/formats/schema.h"
 #include "model/lung.h"
 
 #define LT_TAU_DISTRIBUTIONS "hyperbolic, exponential, log_normal"

@@ -174,7 +174,7 @@ static const lt_field titrate[] = {
     {0},
 };
 
-const lt_field lt_case_fields[] = {
+const lt_field lt_settings[] = {
     {LT_INTEGER(lt_case, format, 1, LT_FORMAT), .fallback = "1", .help = "Version of this file."},
     {LT_FIELD(TEXT, lt_case, ct), .required = true, .example = "dicom/",
      .help = "A DICOM folder, or a NIfTI, NRRD or MetaImage file."},

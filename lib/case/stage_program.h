@@ -1,6 +1,6 @@
 /* What every stage's program does around its own work: command line, case, lock, record. */
-#ifndef LT_CASE_STAGE_H
-#define LT_CASE_STAGE_H
+#ifndef LT_CASE_STAGE_PROGRAM_H
+#define LT_CASE_STAGE_PROGRAM_H
 
 #include "lib/case/case.h"
 

@@ -1,4 +1,4 @@
-#include "lib/formats/fields.h"
+#include "lib/formats/schema.h"
 
 #include "lib/common/numeric.h"
 #include "lib/common/text.h"

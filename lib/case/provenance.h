@@ -1,20 +1,20 @@
 /* STAGE/stage.yaml: what a stage used and made, and whether that still holds. */
-#ifndef LT_CASE_RECORD_H
-#define LT_CASE_RECORD_H
+#ifndef LT_CASE_PROVENANCE_H
+#define LT_CASE_PROVENANCE_H
 
 #include "lib/case/case.h"
 #include "lib/formats/files.h"
 
-#define LT_RECORD_NAME "stage.yaml"
+#define LT_PROVENANCE_FILE "stage.yaml"
 
 /* Starts a record with the stage's settings and the hashes of its inputs as they are now. */
-lt_status lt_record_begin(const lt_case *config, lt_stage_id stage, lt_node **record);
+lt_status lt_provenance_begin(const lt_case *config, lt_stage_id stage, lt_node **record);
 
 /* Adds the warnings so far and the hashes of the files in `folder`, and writes the record there. */
-lt_status lt_record_finish(lt_node *record, const char *folder);
+lt_status lt_provenance_finish(lt_node *record, const char *folder);
 
 /* The record on disk. Null if it is absent or damaged; an error only if it is of a newer format. */
-lt_status lt_record_read(const lt_case *config, lt_stage_id stage, lt_node **record);
+lt_status lt_provenance_read(const lt_case *config, lt_stage_id stage, lt_node **record);
 
 /* True if `path` is one of the user's files that the stage reads. */
 bool lt_stage_reads_user_file(const lt_case *config, lt_stage_id stage, const char *path);
@@ -24,6 +24,6 @@ typedef struct {
     lt_names edited;   /* outputs changed since they were written, which a rerun would overwrite */
 } lt_verdict;
 
-lt_status lt_record_judge(const lt_case *config, lt_stage_id stage, lt_verdict *verdict);
+lt_status lt_provenance_judge(const lt_case *config, lt_stage_id stage, lt_verdict *verdict);
 
 #endif

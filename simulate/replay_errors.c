@@ -1,4 +1,4 @@
-#include "simulate/comparison.h"
+#include "simulate/replay_errors.h"
 
 #include "lib/common/log.h"
 #include "lib/common/statistics.h"
@@ -6,29 +6,29 @@
 static const double poor_tidal_error = 0.1;
 static const double poor_swing_error_mbar = 1;
 
-lt_status lt_comparison_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
-                               const lt_node *calibration, lt_comparison *comparison) {
-    *comparison = (lt_comparison){0};
-    LT_TRY(lt_spans_read(arena, config->calibrate.windows_s, &comparison->windows));
+lt_status lt_replay_errors_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
+                                  const lt_node *calibration, lt_replay_errors *errors) {
+    *errors = (lt_replay_errors){0};
+    LT_TRY(lt_spans_read(arena, config->calibrate.windows_s, &errors->windows));
     if (!config->calibrate.windows_s) {
-        LT_PUSH(arena, comparison->windows, ((lt_span){-INFINITY, INFINITY}));
+        LT_PUSH(arena, errors->windows, ((lt_span){-INFINITY, INFINITY}));
     }
-    LT_ALLOC(arena, comparison->breaths, plan->replays ? plan->breaths : 0);
+    LT_ALLOC(arena, errors->breaths, plan->replays ? plan->breaths : 0);
     return lt_fields_read(lt_node_find(calibration, "one_compartment"), "one_compartment",
-                          lt_compartment_fields, &comparison->baseline);
+                          lt_compartment_fields, &errors->baseline);
 }
 
-void lt_comparison_begin(lt_comparison *comparison, const lt_segment *segment,
-                         const lt_signals *signals) {
+void lt_replay_errors_begin(lt_replay_errors *errors, const lt_segment *segment,
+                            const lt_signals *signals) {
     const lt_replayed *tag = segment->tag;
     if (tag && (segment->phase == LT_NEW_BREATH || !tag->breath)) {
-        comparison->state.volume_zero_ml =
+        errors->state.volume_zero_ml =
             signals->volume_ml - lt_trace_at(&tag->part->trace, tag->part->volume_ml, tag->start_s);
     }
 }
 
-lt_measured lt_comparison_sample(lt_comparison *comparison, const lt_segment *segment,
-                                 double elapsed_s, const lt_signals *signals) {
+lt_measured lt_replay_errors_sample(lt_replay_errors *errors, const lt_segment *segment,
+                                    double elapsed_s, const lt_signals *signals) {
     const lt_replayed *tag = segment->tag;
     if (!tag) {
         return (lt_measured){NAN, NAN, NAN, NAN};
@@ -38,11 +38,10 @@ lt_measured lt_comparison_sample(lt_comparison *comparison, const lt_segment *se
     const lt_measured measured = {
         lt_trace_at(trace, trace->paw_mbar, time_s),
         lt_trace_at(trace, trace->flow_ml_s, time_s),
-        lt_trace_at(trace, tag->part->volume_ml, time_s) + comparison->state.volume_zero_ml,
+        lt_trace_at(trace, tag->part->volume_ml, time_s) + errors->state.volume_zero_ml,
         trace->pes_mbar ? lt_trace_at(trace, trace->pes_mbar, time_s) : NAN,
     };
-    lt_error_sums *sums =
-        &comparison->state.sums[lt_spans_hold(&comparison->windows, time_s, time_s)];
+    lt_error_sums *sums = &errors->state.sums[lt_spans_hold(&errors->windows, time_s, time_s)];
     sums->samples++;
     sums->flow_squares += lt_square(signals->flow_ml_s - measured.measured_flow_ml_s);
     sums->paw_squares += lt_square(signals->paw_mbar - measured.measured_paw_mbar);
@@ -70,25 +69,25 @@ static double pes_swing_mbar(const lt_part *part, const lt_breath *breath) {
     return product / squares * breath->tidal_volume_ml;
 }
 
-const lt_breath_comparison *lt_comparison_add_breath(lt_comparison *comparison,
-                                                     const lt_run_event *event) {
+const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
+                                                    const lt_run_event *event) {
     const lt_replayed *tag = event->breath_start->tag;
     if (!tag || !tag->breath) {
         return NULL;
     }
     const double measured_ml = tag->breath->tidal_volume_ml;
     const double swing_mbar = pes_swing_mbar(tag->part, tag->breath);
-    lt_breath_comparison *breath = &comparison->breaths[comparison->state.count++];
-    *breath = (lt_breath_comparison){
+    lt_breath_errors *breath = &errors->breaths[errors->state.count++];
+    *breath = (lt_breath_errors){
         .measured_tidal_volume_ml = measured_ml,
         .measured_pes_swing_mbar = swing_mbar,
         .tidal_error = fabs(event->breath.region[0].tidal_volume_ml / measured_ml - 1),
         .swing_error_mbar = fabs(event->breath.ppl_swing_mbar - swing_mbar),
         .baseline_error =
-            fabs(lt_compartment_tidal_volume_ml(&comparison->baseline, tag->part, tag->breath) /
+            fabs(lt_compartment_tidal_volume_ml(&errors->baseline, tag->part, tag->breath) /
                      measured_ml -
                  1),
-        .seen = lt_spans_hold(&comparison->windows, tag->start_s,
+        .seen = lt_spans_hold(&errors->windows, tag->start_s,
                               lt_trace_time(&tag->part->trace, tag->breath->turn)),
     };
     return breath;
@@ -96,15 +95,15 @@ const lt_breath_comparison *lt_comparison_add_breath(lt_comparison *comparison,
 
 /* The median and the 90th percentile of one member over one kind of breath; NaN if there is none.
  */
-static lt_status summarise(const lt_comparison *comparison, bool seen, size_t member,
-                           double *result, int *count) {
+static lt_status summarise(const lt_replay_errors *errors, bool seen, size_t member, double *result,
+                           int *count) {
     LT_SCRATCH(scratch);
     double *values = NULL;
-    LT_ALLOC(scratch, values, comparison->state.count);
+    LT_ALLOC(scratch, values, errors->state.count);
     *count = 0;
-    for (int b = 0; b < comparison->state.count; b++) {
-        values[*count] = lt_csv_column_value(&(lt_csv_column){"", member}, &comparison->breaths[b]);
-        *count += comparison->breaths[b].seen == seen && isfinite(values[*count]);
+    for (int b = 0; b < errors->state.count; b++) {
+        values[*count] = lt_csv_column_value(&(lt_csv_column){"", member}, &errors->breaths[b]);
+        *count += errors->breaths[b].seen == seen && isfinite(values[*count]);
     }
     result[0] = *count > 0 ? lt_quantile(values, *count, 0.5) : NAN;
     result[1] = *count > 0 ? lt_quantile(values, *count, 0.9) : NAN;
@@ -117,18 +116,16 @@ static void add_if_known(lt_node *map, const char *key, double value) {
     }
 }
 
-static lt_status report_part(const lt_comparison *comparison, bool seen, const char *run_name,
+static lt_status report_part(const lt_replay_errors *errors, bool seen, const char *run_name,
                              lt_node *map) {
-    const lt_error_sums *sums = &comparison->state.sums[seen];
+    const lt_error_sums *sums = &errors->state.sums[seen];
     double tidal[2];
     double swing[2];
     double baseline[2];
     int count = 0;
-    LT_TRY(summarise(comparison, seen, offsetof(lt_breath_comparison, swing_error_mbar), swing,
-                     &count));
-    LT_TRY(summarise(comparison, seen, offsetof(lt_breath_comparison, baseline_error), baseline,
-                     &count));
-    LT_TRY(summarise(comparison, seen, offsetof(lt_breath_comparison, tidal_error), tidal, &count));
+    LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, swing_error_mbar), swing, &count));
+    LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, baseline_error), baseline, &count));
+    LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, tidal_error), tidal, &count));
     lt_node_add_figure(map, "breaths", count);
     add_if_known(map, "tidal_volume_error_median", tidal[0]);
     add_if_known(map, "tidal_volume_error_p90", tidal[1]);
@@ -157,11 +154,11 @@ static lt_status report_part(const lt_comparison *comparison, bool seen, const c
     return LT_OK;
 }
 
-lt_status lt_comparison_report(const lt_comparison *comparison, const char *run_name,
-                               lt_node *figures) {
+lt_status lt_replay_errors_report(const lt_replay_errors *errors, const char *run_name,
+                                  lt_node *figures) {
     for (int seen = 1; seen >= 0; seen--) {
-        if (comparison->state.sums[seen].samples > 0) {
-            LT_TRY(report_part(comparison, seen, run_name,
+        if (errors->state.sums[seen].samples > 0) {
+            LT_TRY(report_part(errors, seen, run_name,
                                lt_node_add(figures, seen ? "seen" : "unseen", LT_NODE_MAP)));
         }
     }

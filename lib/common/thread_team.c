@@ -1,4 +1,4 @@
-#include "lib/common/team.h"
+#include "lib/common/thread_team.h"
 
 #include "lib/common/log.h"
 #include "lib/common/numeric.h"
@@ -18,12 +18,12 @@ typedef struct {
 } counter;
 
 typedef struct {
-    lt_team *team;
+    lt_thread_team *team;
     int index;
     pthread_t thread;
 } helper;
 
-struct lt_team {
+struct lt_thread_team {
     void (*work)(void *, int);
     void *context;
     int threads, chunks, started;
@@ -47,7 +47,7 @@ static void relax(void) {
 }
 
 /* A helper that slept through its round finds every chunk already taken. */
-static bool take(lt_team *team, int chunk, long round) {
+static bool take(lt_thread_team *team, int chunk, long round) {
     long expected = round - 1;
     if (atomic_load_explicit(&team->claimed[chunk].value, memory_order_relaxed) != expected ||
         !atomic_compare_exchange_strong(&team->claimed[chunk].value, &expected, round)) {
@@ -58,7 +58,7 @@ static bool take(lt_team *team, int chunk, long round) {
 }
 
 /* Owners work forward and others backward, so either stops at the first chunk that is taken. */
-static void take_part(lt_team *team, int index, long round) {
+static void take_part(lt_thread_team *team, int index, long round) {
     long count = 0;
     for (int k = 0; k < team->threads; k++) {
         const int owner = (index + k) % team->threads;
@@ -71,7 +71,7 @@ static void take_part(lt_team *team, int index, long round) {
     atomic_fetch_add(&team->done.value, count);
 }
 
-static long await_round(lt_team *team, long seen) {
+static long await_round(lt_thread_team *team, long seen) {
     const double start_s = lt_clock_s();
     for (unsigned spins = 1; atomic_load(&team->round.value) == seen; spins++) {
         relax();
@@ -96,7 +96,7 @@ static void *help(void *argument) {
     return NULL;
 }
 
-static void announce(lt_team *team, long round) {
+static void announce(lt_thread_team *team, long round) {
     atomic_store(&team->round.value, round);
     if (atomic_load(&team->sleepers.value) > 0) {
         pthread_mutex_lock(&team->mutex);
@@ -105,7 +105,7 @@ static void announce(lt_team *team, long round) {
     }
 }
 
-static void share_round(lt_team *team) {
+static void share_round(lt_thread_team *team) {
     const long round = atomic_load(&team->round.value) + 1;
     announce(team, round);
     take_part(team, 0, round);
@@ -119,7 +119,7 @@ static void share_round(lt_team *team) {
 
 /* Now and then the other way is tried for one window. The more often it loses, the rarer the
  * trials. */
-static void review(lt_team *team) {
+static void review(lt_thread_team *team) {
     const double cost_s = team->window_s / (double)team->window_rounds;
     team->window_s = 0;
     team->window_rounds = 0;
@@ -141,7 +141,7 @@ static void review(lt_team *team) {
     }
 }
 
-void lt_team_round(lt_team *team) {
+void lt_thread_team_round(lt_thread_team *team) {
     const double start_s = team->threads > 1 ? lt_clock_s() : 0;
     if (team->sharing) {
         share_round(team);
@@ -159,7 +159,7 @@ void lt_team_round(lt_team *team) {
 }
 
 static void disband(void *resource) {
-    lt_team *team = resource;
+    lt_thread_team *team = resource;
     announce(team, -1);
     for (int i = 1; i <= team->started; i++) {
         pthread_join(team->helpers[i].thread, NULL);
@@ -168,9 +168,10 @@ static void disband(void *resource) {
     pthread_mutex_destroy(&team->mutex);
 }
 
-lt_status lt_team_create(lt_arena *arena, int threads, int chunks,
-                         void (*work)(void *context, int chunk), void *context, lt_team **team) {
-    lt_team *t = NULL;
+lt_status lt_thread_team_create(lt_arena *arena, int threads, int chunks,
+                                void (*work)(void *context, int chunk), void *context,
+                                lt_thread_team **team) {
+    lt_thread_team *t = NULL;
     LT_ALLOC(arena, t, 1);
     t->work = work;
     t->context = context;

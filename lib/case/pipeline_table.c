@@ -1,8 +1,8 @@
-#include "lib/case/stages.h"
+#include "lib/case/pipeline_table.h"
 
 #include <string.h>
 
-const lt_stage_info lt_stages[LT_STAGES] = {
+const lt_stage_info lt_pipeline[LT_STAGES] = {
     [LT_LOAD] = {"load", "Reads the CT into Hounsfield units in patient coordinates.", {0}, {"ct"}},
     [LT_SEGMENT] = {"segment",
                     "Finds the lungs, their lobes, the central airways and the oesophagus.",
@@ -34,8 +34,8 @@ const lt_stage_info lt_stages[LT_STAGES] = {
 
 static int find(const char *name, size_t length) {
     for (int stage = 0; stage < LT_STAGES; stage++) {
-        if (strlen(lt_stages[stage].name) == length &&
-            strncmp(lt_stages[stage].name, name, length) == 0) {
+        if (strlen(lt_pipeline[stage].name) == length &&
+            strncmp(lt_pipeline[stage].name, name, length) == 0) {
             return stage;
         }
     }
