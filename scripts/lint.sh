@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 
 scripts/install-packages.sh lint
 git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
+scripts/check_layers.py
 git ls-files '*.sh' '*.bash' .ci/run | xargs shellcheck
 git ls-files '*.js' | xargs -n 1 node --check
 git ls-files '*.py' ':!tests/formats' | xargs /usr/bin/python3 -m flake8
