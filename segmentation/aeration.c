@@ -10,16 +10,18 @@
 enum {
     HYPER_AERATED = LT_AERATIONS,
     CLASSES,
-    BANDS = 10,
+    BANDS = 10, /* of equal height, to show how aeration falls along gravity */
     FIRST_BAND = LT_LOBES + 1,
     ROWS = FIRST_BAND + BANDS
 };
-static const double hyper_aerated_hu = -900;
 
 typedef struct {
     double volume_ml, gas_ml, mass_g, hu_ml;
     double class_ml[CLASSES];
 } row;
+
+/* Over nine tenths gas: the customary bound of hyperinflation in quantitative CT. */
+static const double hyper_aerated_hu = -900;
 
 static void add_voxel(row *r, double hu, double voxel_ml) {
     r->volume_ml += voxel_ml;
@@ -61,11 +63,22 @@ static lt_status write_table(const char *path, const row *rows, double top_mm) {
     return lt_output_close(csv.output);
 }
 
+/* Wide bounds for an adult's two lungs, even injured. Beyond them, lung was likely missed or an
+ * organ taken in. */
+static const double least_lung_ml = 1000;
+static const double most_lung_ml = 9500;
+static const double most_lung_g = 3500;
+
+/* With more airless lung than this, an effusion could hide in it and matter. */
+static const double notable_airless_share = 0.1;
+
 static void warn_if_implausible(const row *rows) {
+    /* By lobe, the least and the most of the lung's volume. Beyond them a fissure is suspect. */
     static const double usual_share[][2] = {{0, 1},     {0.08, 0.35}, {0.025, 0.2},
                                             {0.1, 0.4}, {0.1, 0.4},   {0.08, 0.38}};
     const row *lung = &rows[0];
-    if (lung->volume_ml < 1000 || lung->volume_ml > 9500 || lung->mass_g > 3500) {
+    if (lung->volume_ml < least_lung_ml || lung->volume_ml > most_lung_ml ||
+        lung->mass_g > most_lung_g) {
         lt_log_warn("a lung of %.0f ml and %.0f g is unlikely in an adult. " REMEDY,
                     lung->volume_ml, lung->mass_g);
     }
@@ -77,13 +90,16 @@ static void warn_if_implausible(const row *rows) {
         }
     }
     const double airless = lung->class_ml[LT_NON_AERATED] / lung->volume_ml;
-    if (airless > 0.1) {
+    if (airless > notable_airless_share) {
         lt_log_warn("%.0f %% of the lung is airless. A pleural effusion looks the same and would "
                     "be counted: "
                     "look at segment/check.png, and mark any effusion in segment.exclude",
                     100 * airless);
     }
 }
+
+/* A smaller cut is only the tip of an apex or a recess, and loses little lung. */
+static const double notable_cut_mm2 = 200;
 
 lt_status lt_aeration_report(const char *path, const lt_ct *ct, const lt_labels *labels,
                              lt_vec gravity, lt_node *figures) {
@@ -110,7 +126,7 @@ lt_status lt_aeration_report(const char *path, const lt_ct *ct, const lt_labels 
     }
     LT_REQUIRE(rows[0].volume_ml > 0,
                "no lung is left. Check segment.mask and segment.exclude, or the scan.");
-    if (cut_mm2 > 200) {
+    if (cut_mm2 > notable_cut_mm2) {
         lt_log_warn("the edge of the scan cuts through %.0f cm2 of lung, so the model lacks what "
                     "lies beyond; "
                     "use a scan of the whole chest",

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-enum { COLUMNS = 4, ROWS = 3, PANEL = 420, GLYPH = 5, GLYPH_SCALE = 3 };
-
 /* Okabe and Ito's colours, which the colour-blind can tell apart. By label. */
 static const uint8_t colours[][3] = {{255, 255, 255}, {230, 159, 0},  {0, 158, 115},
                                      {86, 180, 233},  {240, 228, 66}, {204, 121, 167},
@@ -19,14 +17,18 @@ static void put(const lt_picture *picture, int column, int row, const uint8_t *c
     }
 }
 
+/* A letter's height in `shapes`, and the size of a dot that makes it legible beside a panel's
+ * lung. */
+enum { GLYPH_DOTS = 5, DOT_PX = 3 };
+
 static void put_letter(const lt_picture *picture, int column, int row, char letter) {
     static const char letters[] = "RLAP";
     static const char *const shapes[] = {"###. #..# ###. #.#. #..#", "#... #... #... #... ####",
                                          ".##. #..# #### #..# #..#", "###. #..# ###. #... #..."};
     const char *shape = shapes[strchr(letters, letter) - letters];
-    for (int y = 0; y < GLYPH * GLYPH_SCALE; y++) {
-        for (int x = 0; x < (GLYPH - 1) * GLYPH_SCALE; x++) {
-            if (shape[y / GLYPH_SCALE * GLYPH + x / GLYPH_SCALE] == '#') {
+    for (int y = 0; y < GLYPH_DOTS * DOT_PX; y++) {
+        for (int x = 0; x < (GLYPH_DOTS - 1) * DOT_PX; x++) {
+            if (shape[y / DOT_PX * GLYPH_DOTS + x / DOT_PX] == '#') {
                 put(picture, column + x, row + y, colours[0]);
             }
         }
@@ -37,6 +39,9 @@ static int label_at(const lt_labels *labels, const lt_view_plane *plane, int col
     const int i = lt_grid_find(&labels->grid, lt_view_point(plane, column, row));
     return i < 0 ? 0 : labels->label[i];
 }
+
+/* The letters stand just clear of the corners; the right one starts its own width further in. */
+enum { INSET_PX = 4, RIGHT_INSET_PX = INSET_PX + (GLYPH_DOTS - 1) * DOT_PX };
 
 static void draw_panel(const lt_picture *picture, int left, int top, const lt_view_plane *plane,
                        const lt_ct *ct, const lt_labels *labels) {
@@ -53,9 +58,18 @@ static void draw_panel(const lt_picture *picture, int left, int top, const lt_vi
                 edge ? colours[label] : (uint8_t[]){grey, grey, grey});
         }
     }
-    put_letter(picture, left + 4, top + 4, plane->axis == 0 ? 'A' : 'R');
-    put_letter(picture, left + plane->width - 16, top + 4, plane->axis == 0 ? 'P' : 'L');
+    put_letter(picture, left + INSET_PX, top + INSET_PX, plane->axis == 0 ? 'A' : 'R');
+    put_letter(picture, left + plane->width - RIGHT_INSET_PX, top + INSET_PX,
+               plane->axis == 0 ? 'P' : 'L');
 }
+
+/* A row for each axis. A panel shows a chest at about a pixel to the mm, and four fit across a
+ * screen, with a dark gap between them. */
+enum { COLUMNS = 4, ROWS = 3, PANEL_PX = 420, GAP_PX = 4 };
+
+/* The cross is drawn on the axial slice that passes through the mark, small enough not to hide
+ * it. */
+enum { MARKED_COLUMN = 2, CROSS_ARM_PX = 5 };
 
 lt_status lt_check_picture_write(const char *path, const lt_ct *ct, const lt_labels *labels,
                                  lt_vec mark) {
@@ -65,23 +79,25 @@ lt_status lt_check_picture_write(const char *path, const lt_ct *ct, const lt_lab
     lt_labels_bound(labels, &low, &high);
     const lt_vec size = lt_vec_sub(high, low);
     const double pixel_mm =
-        (fmax(size.x, fmax(size.y, size.z)) + 2 * LT_VIEW_MARGIN_MM) / (PANEL - 4);
+        (fmax(size.x, fmax(size.y, size.z)) + 2 * LT_VIEW_MARGIN_MM) / (PANEL_PX - GAP_PX);
     const double marked = lt_clamp((mark.z - low.z) / fmax(size.z, 1), 0, 1);
+    /* Where the panels cut the lung's box. Axial: from apex to base. Coronal: mostly at the back,
+     * where lung collapses. Sagittal: two through each lung, clear of the mediastinum. */
     const double shares[ROWS][COLUMNS] = {
         {0.8, 0.6, marked, 0.18}, {0.3, 0.5, 0.68, 0.85}, {0.14, 0.3, 0.7, 0.86}};
-    lt_picture picture = {.width = COLUMNS * PANEL, .channels = 3};
-    LT_ALLOC(scratch, picture.pixels, 3 * COLUMNS * ROWS * PANEL * PANEL);
+    lt_picture picture = {.width = COLUMNS * PANEL_PX, .channels = 3};
+    LT_ALLOC(scratch, picture.pixels, 3 * COLUMNS * ROWS * PANEL_PX * PANEL_PX);
     for (int row = 0; row < ROWS; row++) {
         const int top = picture.height;
         for (int column = 0; column < COLUMNS; column++) {
             const lt_view_plane plane =
                 lt_view_plane_of(low, high, 2 - row, shares[row][column], pixel_mm);
-            const int left = column * PANEL + (PANEL - plane.width) / 2;
-            picture.height = top + plane.height + 4;
+            const int left = column * PANEL_PX + (PANEL_PX - plane.width) / 2;
+            picture.height = top + plane.height + GAP_PX;
             draw_panel(&picture, left, top, &plane, ct, labels);
-            if (row == 0 && column == 2) {
+            if (row == 0 && column == MARKED_COLUMN) {
                 const lt_vec at = lt_vec_scale(lt_vec_sub(mark, plane.corner), 1 / pixel_mm);
-                for (int k = -5; k <= 5; k++) {
+                for (int k = -CROSS_ARM_PX; k <= CROSS_ARM_PX; k++) {
                     put(&picture, left + lt_round(at.x) + k, top + lt_round(at.y), colours[0]);
                     put(&picture, left + lt_round(at.x), top + lt_round(at.y) + k, colours[0]);
                 }

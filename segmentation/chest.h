@@ -19,7 +19,7 @@ typedef struct {
     lt_map hu;      /* on cubes of 2 mm */
     uint8_t *body;  /* within the skin */
     double apex_z;  /* the top of the lungs */
-    double scale;   /* of the chest's width, against an adult's */
+    double scale;   /* of the chest's width, against an adult's; it multiplies adult lengths */
     lt_track spine; /* the middle of the spinal canal */
     lt_vec carina;  /* a guess, until the airways are found */
 } lt_chest;
@@ -40,6 +40,9 @@ lt_vec lt_vertebra_centre(const lt_chest *chest, double z);
 static inline double lt_lateral_mm(const lt_chest *chest, lt_side side, lt_vec point) {
     return lt_outward(side) * (point.x - lt_track_at(&chest->spine, point.z).x);
 }
+
+/* A lung may cross the midline, but is taken never to reach this far to the other side. */
+enum { LT_ONE_SIDED_MM = 32 };
 
 /* The descending aorta. */
 typedef struct {

@@ -14,8 +14,11 @@ enum { VALUES = INT16_MAX + 1, UNKNOWN = UINT8_MAX };
 static const char meanings[] = "background, right_upper, right_middle, right_lower, left_upper, "
                                "left_lower, airway, right_lung, left_lung, lung";
 
+/* Room for the longest preset and its closing zero. */
+enum { PRESET_LENGTH = 16 };
+
 /* Pairs of a value and its label; they end with a zero. */
-static const int presets[][16] = {
+static const int presets[][PRESET_LENGTH] = {
     [LT_MASK_LUNGTWIN] = {1, LT_RIGHT_UPPER, 2, LT_RIGHT_MIDDLE, 3, LT_RIGHT_LOWER, 4,
                           LT_LEFT_UPPER, 5, LT_LEFT_LOWER, 6, LT_AIRWAY},
     [LT_MASK_LUNGS] = {1, LT_RIGHT_LUNG, 2, LT_LEFT_LUNG},
@@ -55,6 +58,9 @@ static lt_status read_vti(lt_arena *arena, const char *path, lt_volume *volume) 
     return LT_OK;
 }
 
+/* Labels stored as floats may be off by rounding. More means interpolation, or probabilities. */
+static const float label_tolerance = 0.01F;
+
 static lt_status read_on_grid(const char *path, const lt_grid *grid, int16_t *values) {
     LT_SCRATCH(scratch);
     lt_volume volume;
@@ -66,7 +72,8 @@ static lt_status read_on_grid(const char *path, const lt_grid *grid, int16_t *va
     for (int i = 0; i < count; i++) {
         const float value = volume.values[i];
         LT_REQUIRE(
-            value > -0.01F && value < VALUES - 1 && fabsf(value - roundf(value)) < 0.01F,
+            value > -label_tolerance && value < VALUES - 1 &&
+                fabsf(value - roundf(value)) < label_tolerance,
             "%s: holds the value %g, so it is not a label map. Export whole numbers from 0 up.",
             path, value);
     }
@@ -104,6 +111,12 @@ static bool is_left(int label) {
     return lt_label_is_left(label) || label == LT_LEFT_LUNG;
 }
 
+/* The centre of any part of the left lung lies at least this far left of any part of the right. */
+static const double least_sides_apart_mm = 20;
+
+/* Lobes whose centres lie further apart from side to side are not of one lung. */
+static const double most_lobes_apart_mm = 90;
+
 /* The pairs of labels that lie the wrong way round, left to right or up to down, and the values
  * that have no meaning. */
 static int count_faults(const tally *values, const uint8_t *meaning, int *lung_labels) {
@@ -125,24 +138,33 @@ static int count_faults(const tally *values, const uint8_t *meaning, int *lung_l
                 const bool above =
                     (a == LT_RIGHT_UPPER && is_right(b) && b != a && b != LT_RIGHT_LUNG) ||
                     (a == LT_LEFT_UPPER && b == LT_LEFT_LOWER);
-                faults += (is_right(a) && is_left(b) && apart.x < 20) ||
-                          (above && (apart.z > 0 || fabs(apart.x) > 90));
+                faults += (is_right(a) && is_left(b) && apart.x < least_sides_apart_mm) ||
+                          (above && (apart.z > 0 || fabs(apart.x) > most_lobes_apart_mm));
             }
         }
     }
     return faults;
 }
 
+/* Enough to recognise a numbering by, and few enough for one message. */
+static const int most_listed_values = 12;
+
 static const char *list_values(lt_arena *arena, const tally *values, int *count) {
     const char *list = "";
     *count = 0;
     for (int value = 1; value < VALUES; value++) {
-        if (values[value].count > 0 && ++*count <= 12) {
+        if (values[value].count > 0 && ++*count <= most_listed_values) {
             list = lt_format(arena, "%s%s%d", list, *list ? ", " : "", value);
         }
     }
-    return *count > 12 ? lt_format(arena, "%s and more", list) : list;
+    return *count > most_listed_values ? lt_format(arena, "%s and more", list) : list;
 }
+
+/* The centres of two lungs lie further apart than this; those of a lung and its airway need not. */
+static const double least_lungs_apart_mm = 60;
+
+/* So few values may fit another tool's numbering by chance, and are tried only against our own. */
+static const int ambiguous_values = 3;
 
 /* One or two values are lungs, whatever their numbers. More must fit a preset by where they lie. */
 static lt_status guess_meaning(const tally *values, uint8_t *meaning) {
@@ -155,7 +177,7 @@ static lt_status guess_meaning(const tally *values, uint8_t *meaning) {
             meaning[value] = LT_EITHER_LUNG;
             if (values[value].count > 0 && first) {
                 const double apart = centre_of(&values[value]).x - centre_of(&values[first]).x;
-                LT_REQUIRE(fabs(apart) > 60,
+                LT_REQUIRE(fabs(apart) > least_lungs_apart_mm,
                            "its values %s are not two lungs side by side. Say what they are in "
                            "segment.mask_labels, as {1: lung, 2: airway}.",
                            list);
@@ -172,7 +194,7 @@ static lt_status guess_meaning(const tally *values, uint8_t *meaning) {
         int lobes = 0;
         apply_preset(preset, meaning);
         if (count_faults(values, meaning, &lobes) == 0 &&
-            lobes > most + (count == 3 && preset != LT_MASK_LUNGTWIN)) {
+            lobes > most + (count == ambiguous_values && preset != LT_MASK_LUNGTWIN)) {
             most = lobes;
             best = preset;
         }
@@ -286,6 +308,9 @@ lt_status lt_mask_read(const char *path, const lt_segment_settings *settings, co
     return LT_OK;
 }
 
+/* The sides spread this far past the coarse mask, to reach the fine voxels at its edge. */
+static const double side_margin_mm = 4;
+
 lt_status lt_mask_tell_sides(const lt_ct *ct, const lt_chest *chest, uint8_t *labels) {
     LT_SCRATCH(scratch);
     const lt_grid *coarse = &chest->hu.grid;
@@ -298,12 +323,12 @@ lt_status lt_mask_tell_sides(const lt_ct *ct, const lt_chest *chest, uint8_t *la
         allowed[i] =
             lt_mask_at(&ct->grid, labels, lt_to_scan(chest->roll, point)) == LT_EITHER_LUNG;
         const double leftward = allowed[i] ? lt_lateral_mm(chest, LT_LEFT, point) : 0;
-        sides[i] = fabs(leftward) < 32 * chest->scale ? 0
-                   : leftward > 0                     ? LT_LEFT_LUNG
-                                                      : LT_RIGHT_LUNG;
+        sides[i] = fabs(leftward) < LT_ONE_SIDED_MM * chest->scale ? 0
+                   : leftward > 0                                  ? LT_LEFT_LUNG
+                                                                   : LT_RIGHT_LUNG;
     }
     LT_TRY(lt_labels_flood(coarse, chest->hu.value, allowed, sides));
-    LT_TRY(lt_mask_grow(coarse, allowed, 4));
+    LT_TRY(lt_mask_grow(coarse, allowed, side_margin_mm));
     LT_TRY(lt_labels_flood(coarse, NULL, allowed, sides));
     LT_FOR_VOXELS (&ct->grid, i) {
         if (labels[i] == LT_EITHER_LUNG) {

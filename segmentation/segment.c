@@ -8,8 +8,6 @@
 #include "segmentation/lung/cavity.h"
 #include "segmentation/mask.h"
 
-static const double seen_enough = 0.15;
-
 typedef struct {
     lt_ct ct;
     lt_labels labels;
@@ -23,6 +21,12 @@ static bool is_any_lung(int label) {
     return label != 0 && label != LT_AIRWAY;
 }
 
+/* Below fat, so that only a voxel with gas in it counts. */
+static const int some_gas_hu = -200;
+
+/* Even a badly injured lung mostly has gas in more of it. A mask with less may be misplaced. */
+static const double least_aerated_share = 0.15;
+
 static lt_status read_mask(const lt_stage *stage, const char *path, anatomy *a, lt_box *box) {
     LT_TRY(lt_mask_read(path, &stage->config->segment, &a->ct.grid, a->labels.label));
     *box = lt_box_empty();
@@ -32,10 +36,10 @@ static lt_status read_mask(const lt_stage *stage, const char *path, anatomy *a, 
         if (is_any_lung(a->labels.label[i])) {
             lt_box_add(box, lt_grid_point(&a->ct.grid, x, y, z));
             voxels++;
-            aerated += a->ct.hu[i] < -200;
+            aerated += a->ct.hu[i] < some_gas_hu;
         }
     }
-    if (aerated < 0.15 * voxels) {
+    if (aerated < least_aerated_share * voxels) {
         lt_log_warn("only %.0f %% of the mask holds any gas; check in segment/check.png that it "
                     "lies on the lungs",
                     100 * aerated / voxels);
@@ -43,18 +47,24 @@ static lt_status read_mask(const lt_stage *stage, const char *path, anatomy *a, 
     return LT_OK;
 }
 
+/* Half way from air to the wall, which draws the lumen's edge at the scan's own resolution. */
+static const int lumen_hu = -500;
+
 /* A mask's lung is left as the user drew it. */
 static void label_airways(anatomy *a, bool from_mask) {
     const lt_grid *grid = &a->ct.grid;
     const lt_box box = lt_grid_box(&a->airways.lumen.hu.grid);
     LT_FOR_VOXELS (grid, i) {
         const lt_vec point = lt_to_upright(a->chest.roll, lt_grid_point(grid, x, y, z));
-        if (a->ct.hu[i] < -500 && point.x >= box.low.x && point.x <= box.high.x &&
+        if (a->ct.hu[i] < lumen_hu && point.x >= box.low.x && point.x <= box.high.x &&
             !(from_mask && a->labels.label[i]) && lt_airways_hold(&a->airways, point)) {
             a->labels.label[i] = LT_AIRWAY;
         }
     }
 }
+
+/* How much of the stage is shown as done once the chest is found. */
+static const double chest_done_share = 0.15;
 
 static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
     lt_arena *arena = stage->arena;
@@ -65,7 +75,7 @@ static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
         LT_TRY(read_mask(stage, mask, a, &box));
     }
     LT_TRY_IN(scan, lt_chest_find(arena, &a->ct, mask ? &box : NULL, &a->chest));
-    lt_log_progress("following the airways", 0.15);
+    lt_log_progress("following the airways", chest_done_share);
     LT_TRY_IN(stage->config->path,
               lt_airways_find(arena, &a->chest, &stage->config->segment.landmarks, &a->airways));
     a->chest.carina = lt_bronchus_end(&a->airways.bronchi[LT_TRACHEA]);
@@ -85,6 +95,9 @@ static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
     return LT_OK;
 }
 
+/* A fissure is one smooth surface, so this much of its area in view is taken to fix the rest. */
+static const double seen_enough_share = 0.15;
+
 static void report_evidence(const anatomy *a, lt_node *figures) {
     static const char *const keys[] = {"right_oblique", "right_horizontal", "left_oblique"};
     static const char *const names[] = {"right oblique", "right horizontal", "left oblique"};
@@ -93,13 +106,13 @@ static void report_evidence(const anatomy *a, lt_node *figures) {
         const double share = a->seen_share[f];
         lt_node *map = lt_node_add(fissures, keys[f], LT_NODE_MAP);
         lt_node_add_text(map, "evidence",
-                         lt_evidence_name(isnan(share)           ? LT_GIVEN
-                                          : share >= seen_enough ? LT_SEEN
-                                                                 : LT_ESTIMATED));
+                         lt_evidence_name(isnan(share)                 ? LT_GIVEN
+                                          : share >= seen_enough_share ? LT_SEEN
+                                                                       : LT_ESTIMATED));
         if (!isnan(share)) {
             lt_node_add_figure(map, "seen_share", share);
         }
-        if (share < seen_enough) {
+        if (share < seen_enough_share) {
             lt_log_warn("only %.0f %% of the %s fissure shows, so it is estimated from the "
                         "vessels, the bronchi "
                         "and its usual place",

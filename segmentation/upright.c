@@ -2,17 +2,25 @@
 
 #include <stdlib.h>
 
-enum { LEAST_DEGREES = 5, MOST_DEGREES = 35, MOST_SHIFT_MM = 40 };
-
 static lt_roll roll_of(int degrees) {
     return (lt_roll){cos(degrees * M_PI / 180), sin(degrees * M_PI / 180)};
 }
+
+/* On the survey's grid, this far to each side of a rib's middle is clear of the rib. */
+static const int flank_voxels = 3;
+
+/* Flanks count as no darker than muscle, so that soft tissue does not stand out against lung or
+ * fat. */
+static const float muscle_hu = 40;
+
+/* From the rise that noise or a vessel may give, to one that is taken for bone outright. */
+static const double faint_bone_rise_hu = 50;
+static const double clear_bone_rise_hu = 150;
 
 /* Bone, summed along the body. It counts by what it stands out from the tissue on either side, so
  * that a heart full of contrast does not; and by the root, so that the ribs outvote the spine. */
 static lt_status project_bone(lt_arena *arena, const lt_map *hu, const uint8_t *body, lt_box lung,
                               lt_map *bone) {
-    const int reach = 3;
     const lt_grid *grid = &hu->grid;
     const int width = grid->size[0];
     bone->grid = *grid;
@@ -21,12 +29,13 @@ static lt_status project_bone(lt_arena *arena, const lt_map *hu, const uint8_t *
     LT_ALLOC(arena, bone->value, 2 * area);
     LT_FOR_VOXELS (grid, i) {
         const double level = lt_grid_point(grid, x, y, z).z;
-        if (body[i] && level >= lung.low.z && level <= lung.high.z && x >= reach && y >= reach &&
-            x < width - reach && y < grid->size[1] - reach) {
+        if (body[i] && level >= lung.low.z && level <= lung.high.z && x >= flank_voxels &&
+            y >= flank_voxels && x < width - flank_voxels && y < grid->size[1] - flank_voxels) {
             const float *at = &hu->value[i];
-            const float beside =
-                fminf(fmaxf(at[-reach], at[reach]), fmaxf(at[-reach * width], at[reach * width]));
-            bone->value[i % area] += (float)lt_ramp(*at - fmaxf(beside, 40), 50, 150);
+            const float beside = fminf(fmaxf(at[-flank_voxels], at[flank_voxels]),
+                                       fmaxf(at[-flank_voxels * width], at[flank_voxels * width]));
+            bone->value[i % area] += (float)lt_ramp(*at - fmaxf(beside, muscle_hu),
+                                                    faint_bone_rise_hu, clear_bone_rise_hu);
         }
     }
     for (int i = 0; i < area; i++) {
@@ -48,6 +57,13 @@ static double symmetry(const lt_map *bone, lt_roll roll, double midline_mm) {
     return match;
 }
 
+/* A smaller roll moves the anatomy too little to be worth resampling; no larger one is sought. */
+enum { LEAST_ROLL_DEG = 5, MOST_ROLL_DEG = 35 };
+
+/* An arm or a cropped side draws the bone's centre off the midline, so the mirror is tried to each
+ * side of it, in steps finer than the survey's voxels. */
+enum { MOST_SHIFT_MM = 40, SHIFT_STEP_MM = 2 };
+
 lt_status lt_roll_measure(const lt_map *hu, const uint8_t *body, lt_box lung, lt_roll *roll) {
     LT_SCRATCH(scratch);
     lt_map bone;
@@ -60,21 +76,21 @@ lt_status lt_roll_measure(const lt_map *hu, const uint8_t *body, lt_box lung, lt
     }
     centre = lt_vec_scale(centre, 1 / total);
 
-    double matches[2 * MOST_DEGREES + 1] = {0};
+    double matches[2 * MOST_ROLL_DEG + 1] = {0};
 #pragma omp parallel for schedule(dynamic)
     for (int k = 0; k < LT_COUNT(matches); k++) {
-        const lt_roll trial = roll_of(k - MOST_DEGREES);
-        for (int shift = -MOST_SHIFT_MM; shift <= MOST_SHIFT_MM; shift += 2) {
+        const lt_roll trial = roll_of(k - MOST_ROLL_DEG);
+        for (int shift = -MOST_SHIFT_MM; shift <= MOST_SHIFT_MM; shift += SHIFT_STEP_MM) {
             matches[k] =
                 fmax(matches[k], symmetry(&bone, trial, lt_to_upright(trial, centre).x + shift));
         }
     }
-    int best = MOST_DEGREES;
+    int best = MOST_ROLL_DEG;
     for (int k = 0; k < LT_COUNT(matches); k++) {
         best = matches[k] > matches[best] ? k : best;
     }
-    best -= MOST_DEGREES;
-    *roll = roll_of(abs(best) < LEAST_DEGREES ? 0 : best);
+    best -= MOST_ROLL_DEG;
+    *roll = roll_of(abs(best) < LEAST_ROLL_DEG ? 0 : best);
     return LT_OK;
 }
 
