@@ -57,6 +57,12 @@ static void resample_row(const lt_ct *ct, const taps *across, int count, const t
     }
 }
 
+/* ITK's recursive smoothing needs this many voxels along each axis. */
+static const int least_side_voxels = 4;
+
+/* A map of this many floats takes 800 MB. No chest needs so many. */
+static const double most_voxels = 2e8;
+
 lt_status lt_map_resample(lt_arena *arena, const lt_ct *ct, lt_box box, double spacing_mm,
                           lt_map *map) {
     LT_SCRATCH(scratch);
@@ -68,11 +74,12 @@ lt_status lt_map_resample(lt_arena *arena, const lt_ct *ct, lt_box box, double s
         const double high = fmin(lt_vec_at(box.high, axis), lt_vec_at(scan.high, axis));
         grid->origin[axis] = fmax(lt_vec_at(box.low, axis), lt_vec_at(scan.low, axis));
         grid->spacing[axis] = spacing_mm;
-        grid->size[axis] = lt_max(4, (int)(fmax(high - grid->origin[axis], 0) / spacing_mm) + 1);
+        grid->size[axis] =
+            lt_max(least_side_voxels, (int)(fmax(high - grid->origin[axis], 0) / spacing_mm) + 1);
         voxels *= grid->size[axis];
         LT_TRY(make_taps(scratch, &ct->grid, grid, axis, &axes[axis]));
     }
-    LT_REQUIRE(voxels < 2e8,
+    LT_REQUIRE(voxels < most_voxels,
                "the scan spans %.0f litres. Crop it to the chest, or correct its voxel size.",
                voxels * lt_grid_voxel_ml(grid) / 1000);
     LT_ALLOC(arena, map->value, lt_grid_count(grid));
@@ -86,12 +93,16 @@ lt_status lt_map_resample(lt_arena *arena, const lt_ct *ct, lt_box box, double s
     return LT_OK;
 }
 
+/* A hair over one voxel, so that a point on the far edge still has a voxel beyond it to mix
+ * with. */
+static const double last_cell_voxels = 1.000001;
+
 double lt_map_at(const lt_grid *grid, const float *values, lt_vec point) {
     int cell[3];
     double share[3];
     for (int axis = 0; axis < 3; axis++) {
         const double at = lt_clamp(lt_grid_locate(grid, axis, lt_vec_at(point, axis)), 0,
-                                   grid->size[axis] - 1.000001);
+                                   grid->size[axis] - last_cell_voxels);
         cell[axis] = (int)at;
         share[axis] = at - cell[axis];
     }
@@ -131,6 +142,9 @@ int lt_grid_neighbours(const lt_grid *grid, int index, int *neighbours) {
     return count;
 }
 
+/* Distances are floats; a voxel at exactly the radius must count in spite of their rounding. */
+static const double rounding_mm = 1e-3;
+
 lt_status lt_mask_grow(const lt_grid *grid, uint8_t *mask, double radius_mm) {
     LT_SCRATCH(scratch);
     const int count = lt_grid_count(grid);
@@ -142,7 +156,7 @@ lt_status lt_mask_grow(const lt_grid *grid, uint8_t *mask, double radius_mm) {
     }
     LT_TRY(lt_filter_distance(grid, mask, distance));
     for (int i = 0; i < count; i++) {
-        mask[i] = (distance[i] <= fabs(radius_mm) + 1e-3) != shrink;
+        mask[i] = (distance[i] <= fabs(radius_mm) + rounding_mm) != shrink;
     }
     return LT_OK;
 }
@@ -189,6 +203,9 @@ lt_status lt_mask_keep_seeded(const lt_grid *grid, uint8_t *mask, const uint8_t 
     return LT_OK;
 }
 
+/* The flood rises a little at each voxel, which makes a level stretch fill by distance. */
+static const double least_rise_per_voxel = 0.01;
+
 static lt_status claim_neighbours(lt_arena *arena, const lt_grid *grid, const float *level,
                                   const uint8_t *allowed, lt_heap_entry from, uint8_t *labels,
                                   lt_heap *front) {
@@ -197,9 +214,9 @@ static lt_status claim_neighbours(lt_arena *arena, const lt_grid *grid, const fl
         const int next = neighbours[k];
         if (allowed[next] && !labels[next]) {
             labels[next] = labels[from.item];
-            /* The small rise makes a level stretch fill by distance. */
             LT_TRY(lt_heap_push(arena, front,
-                                level ? fmax(level[next], from.priority + 0.01) : from.priority + 1,
+                                level ? fmax(level[next], from.priority + least_rise_per_voxel)
+                                      : from.priority + 1,
                                 next));
         }
     }

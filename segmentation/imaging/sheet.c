@@ -5,8 +5,6 @@
 #include <gsl/gsl_linalg.h>
 #include <string.h>
 
-enum { ROUNDS = 10 };
-
 lt_status lt_sheet_alloc(lt_arena *arena, lt_sheet *sheet) {
     LT_ALLOC(arena, sheet->prior, lt_sheet_nodes(sheet));
     LT_ALLOC(arena, sheet->value, lt_sheet_nodes(sheet));
@@ -14,12 +12,16 @@ lt_status lt_sheet_alloc(lt_arena *arena, lt_sheet *sheet) {
     return LT_OK;
 }
 
+/* Even the smallest sheet has enough nodes along each axis to bend. */
+static const int least_side_nodes = 4;
+
 lt_status lt_sheet_cover(lt_arena *arena, const double *low, const double *high, double step,
                          lt_sheet *sheet) {
     for (int axis = 0; axis < 2; axis++) {
         sheet->origin[axis] = low[axis];
         sheet->step[axis] = step;
-        sheet->size[axis] = lt_max(4, (int)ceil((high[axis] - low[axis]) / step) + 1);
+        sheet->size[axis] =
+            lt_max(least_side_nodes, (int)ceil((high[axis] - low[axis]) / step) + 1);
     }
     return lt_sheet_alloc(arena, sheet);
 }
@@ -35,11 +37,14 @@ static int node_at(const lt_sheet *sheet, int i, int j) {
     return j * sheet->size[0] + i % sheet->size[0];
 }
 
+/* A hair over one step, so that a point on the far edge still has a node beyond it to mix with. */
+static const double last_cell_steps = 1.000001;
+
 static stencil stencil_at(const lt_sheet *sheet, double u, double v) {
     u = (u - sheet->origin[0]) / sheet->step[0];
     u = sheet->closed ? u - sheet->size[0] * floor(u / sheet->size[0])
-                      : lt_clamp(u, 0, sheet->size[0] - 1.000001);
-    v = lt_clamp((v - sheet->origin[1]) / sheet->step[1], 0, sheet->size[1] - 1.000001);
+                      : lt_clamp(u, 0, sheet->size[0] - last_cell_steps);
+    v = lt_clamp((v - sheet->origin[1]) / sheet->step[1], 0, sheet->size[1] - last_cell_steps);
     const int i = (int)u;
     const int j = (int)v;
     u -= i;
@@ -81,12 +86,15 @@ static void add_term(equations *e, stencil s, double weight, double target) {
     }
 }
 
+/* Keeps the equations solvable for a sheet with neither points nor anchoring. */
+static const double least_anchoring_weight = 1e-9;
+
 static void add_stiffness(const lt_sheet *sheet, equations *e) {
     for (int node = 0; node < lt_sheet_nodes(sheet); node++) {
         const int i = node % sheet->size[0];
         const int j = node / sheet->size[0];
         const int room[] = {sheet->closed ? 2 : sheet->size[0] - 1 - i, sheet->size[1] - 1 - j};
-        add_term(e, (stencil){1, {node}, {1}}, sheet->anchoring + 1e-9, 0);
+        add_term(e, (stencil){1, {node}, {1}}, sheet->anchoring + least_anchoring_weight, 0);
         for (int axis = 0; axis < 2; axis++) {
             const int next = node_at(sheet, i + (axis == 0), j + axis);
             const int after = node_at(sheet, i + 2 * (axis == 0), j + 2 * axis);
@@ -119,19 +127,27 @@ static void add_points(const lt_sheet *sheet, const lt_sheet_points *points, dou
     }
 }
 
+/* A node rests on evidence if the points that the sheet passes this near add up to this weight
+ * there. Mere bounds add nothing. */
+static const double passes_within_mm = 4;
+static const double firm_weight = 0.3;
+
+/* The gap where no node rests on evidence: far enough for any doubt to reach its limit. */
+static const double no_evidence_steps = 100;
+
 static void measure_gaps(lt_sheet *sheet, const lt_sheet_points *points) {
-    const double firm = 0.3;
     const int nodes = lt_sheet_nodes(sheet);
     double *gap = sheet->gap;
     memset(gap, 0, (size_t)nodes * sizeof *gap);
     for (const lt_sheet_point *p = points->items; p < points->items + points->count; p++) {
         const stencil s = stencil_at(sheet, p->u, p->v);
-        for (int k = 0; k < s.count && fabs(apply(&s, sheet->value) - p->value) < 4; k++) {
+        for (int k = 0; k < s.count && fabs(apply(&s, sheet->value) - p->value) < passes_within_mm;
+             k++) {
             gap[s.node[k]] += s.weight[k] * fmin(p->if_above, p->if_below);
         }
     }
     for (int node = 0; node < nodes; node++) {
-        gap[node] = gap[node] > firm ? 0 : 100;
+        gap[node] = gap[node] > firm_weight ? 0 : no_evidence_steps;
     }
     /* Chamfer sweeps, there and back, twice for the sake of a closed sheet's seam. */
     for (int sweep = 0; sweep < 4 * nodes; sweep++) {
@@ -150,6 +166,11 @@ static void measure_gaps(lt_sheet *sheet, const lt_sheet_points *points) {
     }
 }
 
+/* Each round weighs the points anew by their misfit. The first rounds are fully lenient, so that
+ * the sheet can reach distant points; the last are strict, so that it settles without the wrong
+ * ones. */
+enum { ROUNDS = 10, LENIENT_ROUNDS = 2, STRICT_ROUNDS = 3 };
+
 lt_status lt_sheet_fit(lt_sheet *sheet, const lt_sheet_points *points, double leniency) {
     LT_SCRATCH(scratch);
     const size_t nodes = (size_t)lt_sheet_nodes(sheet);
@@ -163,7 +184,9 @@ lt_status lt_sheet_fit(lt_sheet *sheet, const lt_sheet_points *points, double le
         gsl_matrix_set_zero(&band.matrix);
         gsl_vector_set_zero(&right.vector);
         add_stiffness(sheet, &e);
-        add_points(sheet, points, pow(leniency, 1 - lt_ramp(round, 1, ROUNDS - 3)), &e);
+        add_points(sheet, points,
+                   pow(leniency, 1 - lt_ramp(round, LENIENT_ROUNDS - 1, ROUNDS - STRICT_ROUNDS)),
+                   &e);
         LT_ENSURE(gsl_linalg_cholesky_band_decomp(&band.matrix) == 0 &&
                       gsl_linalg_cholesky_band_svx(&band.matrix, &right.vector) == 0,
                   "a surface could not be fitted");

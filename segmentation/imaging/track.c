@@ -1,5 +1,7 @@
 #include "segmentation/imaging/track.h"
 
+/* A path moves at most one cell along each axis from level to level, so it can slant from its guide
+ * by one in two. Every search's stiffness is the price of one such step. */
 static const double cell_mm = 2;
 static const double level_mm = 4;
 
@@ -7,7 +9,8 @@ lt_vec lt_ring_point(lt_vec centre, double radius_mm, int k) {
     static const double cosine[] = {1,        0.92388,  0.70711, 0.38268,  0,        -0.38268,
                                     -0.70711, -0.92388, -1,      -0.92388, -0.70711, -0.38268,
                                     0,        0.38268,  0.70711, 0.92388};
-    return lt_vec_of(centre.x + radius_mm * cosine[k], centre.y + radius_mm * cosine[(k + 12) % 16],
+    return lt_vec_of(centre.x + radius_mm * cosine[k],
+                     centre.y + radius_mm * cosine[(k + 3 * LT_RING_POINTS / 4) % LT_RING_POINTS],
                      centre.z);
 }
 
@@ -50,8 +53,11 @@ static int best_source(const double *below, int side, int cell, double stiffness
     return best;
 }
 
+/* Together they blur over 1.7 levels (one sigma), which evens out the steps from cell to cell. */
+static const int smoothing_passes = 6;
+
 static void smooth(double *values, int count) {
-    for (int pass = 0; pass < 6; pass++) {
+    for (int pass = 0; pass < smoothing_passes; pass++) {
         double before = values[0];
         for (int k = 1; k + 1 < count; k++) {
             const double own = values[k];
