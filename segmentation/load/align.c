@@ -22,6 +22,9 @@ static const int *match_axes(const lt_volume *volume) {
     return best;
 }
 
+/* Keeps an absurd size within an int, so that it can be refused. */
+static const double most_side_voxels = 1e9;
+
 /* Sets one axis of the grid that covers the volume. Returns how far, in voxels, the volume's other
  * axes stray along it. */
 static double cover_axis(const lt_volume *volume, int axis, int source, lt_grid *grid) {
@@ -34,7 +37,7 @@ static double cover_axis(const lt_volume *volume, int axis, int source, lt_grid 
     }
     grid->origin[axis] = low;
     grid->spacing[axis] = fabs(lt_vec_at(volume->step[source], axis));
-    grid->size[axis] = lt_round(fmin(extent / grid->spacing[axis], 1e9)) + 1;
+    grid->size[axis] = lt_round(fmin(extent / grid->spacing[axis], most_side_voxels)) + 1;
     return extent / grid->spacing[axis] - (volume->size[source] - 1);
 }
 
@@ -55,13 +58,25 @@ static void reorder(const lt_volume *volume, const int *source, lt_ct *ct) {
     }
 }
 
+/* No chest CT has voxels outside this range, so its unit is likely wrong. The message quotes
+ * both. */
+static const double least_spacing_mm = 0.05;
+static const double most_spacing_mm = 20;
+
+/* Anything thinner is a scout or a few slices, not a volume. */
+static const int least_side_voxels = 8;
+
+/* A tilt that shifts the far end of the scan by less is not worth the blur of resampling. */
+static const double most_stray_voxels = 0.25;
+
 lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct) {
     const int *source = match_axes(volume);
     double stray = 0;
     double voxels = 1;
     for (int axis = 0; axis < 3; axis++) {
         const double spacing = fabs(lt_vec_at(volume->step[source[axis]], axis));
-        LT_REQUIRE(spacing >= 0.05 && spacing <= 20 && isfinite(lt_vec_length(volume->origin)) &&
+        LT_REQUIRE(spacing >= least_spacing_mm && spacing <= most_spacing_mm &&
+                       isfinite(lt_vec_length(volume->origin)) &&
                        isfinite(lt_vec_length(volume->step[axis])),
                    "its voxels are %g mm along one axis. Give a scan whose geometry is in "
                    "millimetres, with voxels of 0.05 to 20 mm.",
@@ -70,14 +85,14 @@ lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct) {
     for (int axis = 0; axis < 3; axis++) {
         stray = fmax(stray, cover_axis(volume, axis, source[axis], &ct->grid));
         voxels *= ct->grid.size[axis];
-        LT_REQUIRE(ct->grid.size[axis] >= 8 && ct->grid.size[axis] <= UINT16_MAX,
+        LT_REQUIRE(ct->grid.size[axis] >= least_side_voxels && ct->grid.size[axis] <= UINT16_MAX,
                    "it has %d voxels along one axis. Give the whole scan.", ct->grid.size[axis]);
     }
     LT_REQUIRE(voxels <= LT_MAX_VOXELS,
                "it has %.0f voxels, and the limit is %d. Crop it to the chest.", voxels,
                LT_MAX_VOXELS);
     LT_ALLOC(arena, ct->hu, lt_grid_count(&ct->grid));
-    if (stray < 0.25) {
+    if (stray < most_stray_voxels) {
         reorder(volume, source, ct);
         return LT_OK;
     }

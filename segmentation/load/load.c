@@ -22,6 +22,24 @@ static size_t voxel_count(const lt_volume *volume) {
     return (size_t)volume->size[0] * (size_t)volume->size[1] * (size_t)volume->size[2];
 }
 
+/* Air and aerated lung, with room for noise but not for the padding round the field of view. */
+static const float least_gas_hu = -1100;
+static const float most_gas_hu = -400;
+
+/* From fat to enhanced organs. */
+static const float least_tissue_hu = -200;
+static const float most_tissue_hu = 200;
+
+/* Where that tissue lies if the offset of 1024 was left in. Otherwise only dense bone is there. */
+static const float least_shifted_hu = 850;
+static const float most_shifted_hu = 1200;
+
+/* Dense bone fills less of a scan than one voxel in so many. */
+static const size_t shifted_one_in = 20;
+
+/* Even a loosely framed chest has gas, and tissue, in more than one voxel in so many. */
+static const size_t present_one_in = 200;
+
 /* A chest in Hounsfield units has much gas near -1000, much tissue near 0, and little at 1000. */
 static lt_status check_hounsfield(const lt_volume *volume) {
     size_t gas = 0;
@@ -32,16 +50,16 @@ static lt_status check_hounsfield(const lt_volume *volume) {
     const size_t count = voxel_count(volume);
     for (size_t i = 0; i < count; i++) {
         const float value = volume->values[i];
-        gas += value > -1100 && value < -400;
-        tissue += value > -200 && value < 200;
-        shifted_tissue += value > 850 && value < 1200;
+        gas += value > least_gas_hu && value < most_gas_hu;
+        tissue += value > least_tissue_hu && value < most_tissue_hu;
+        shifted_tissue += value > least_shifted_hu && value < most_shifted_hu;
         low = value < low ? value : low;
         high = value > high ? value : high;
     }
-    LT_REQUIRE(shifted_tissue < count / 20 || gas > shifted_tissue,
+    LT_REQUIRE(shifted_tissue < count / shifted_one_in || gas > shifted_tissue,
                "its values are not Hounsfield units: soft tissue lies near 1000, so they seem "
                "offset by 1024. Export the scan again with its rescale applied.");
-    LT_REQUIRE(gas > count / 200 && tissue > count / 200,
+    LT_REQUIRE(gas > count / present_one_in && tissue > count / present_one_in,
                "its values, from %g to %g, are not those of a chest CT in Hounsfield units, with "
                "air near -1000 and tissue near 0. Give the original CT, not a mask or a windowed "
                "or normalised copy.",

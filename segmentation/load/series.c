@@ -40,7 +40,6 @@ static const uint32_t tags[TAGS] = {
     [SLOPE] = 0x00281053,    [INTERCEPT] = 0x00281052,  [SOP_CLASS] = 0x00080016,
 };
 
-enum { MIN_SLICES = 8, MAX_FRAMES = 100000 };
 static const char ct_image_class[] = "1.2.840.10008.5.1.4.1.1.2";
 static const char enhanced_ct_classes[] =
     "1.2.840.10008.5.1.4.1.1.2.1, 1.2.840.10008.5.1.4.1.1.2.2";
@@ -54,11 +53,14 @@ static bool read_header(lt_arena *arena, const char *path, lt_dicom_attribute *h
     return lt_dicom_read_header(arena, path, header, TAGS);
 }
 
+/* No true header holds a larger number, and any smaller one fits in an int. */
+static const double largest_number = 1e9;
+
 static bool parse_numbers(const char *text, double *values, int count) {
     for (int i = 0; i < count; i++) {
         char *end = NULL;
         values[i] = strtod(text, &end);
-        if (end == text || !(fabs(values[i]) < 1e9)) {
+        if (end == text || !(fabs(values[i]) < largest_number)) {
             return false;
         }
         text = end + strspn(end, " \\");
@@ -82,10 +84,15 @@ static int parse_position(const char *code) {
     return strlen(code) > 2 ? lt_text_choice("S, P, DL, DR", code + 2) : -1;
 }
 
+/* The padding value has 16 bits, and wraps by this much if it was written with the wrong sign. */
+static const int word_values = 0x10000;
+
 static double padding_hu(const lt_dicom_attribute *header) {
     double stored = number_or(header[PADDING].text, NAN);
     const bool is_signed = number_or(header[SIGNED].text, 0) == 1;
-    stored += is_signed && stored > INT16_MAX ? -0x10000 : !is_signed && stored < 0 ? 0x10000 : 0;
+    stored += is_signed && stored > INT16_MAX ? -word_values
+              : !is_signed && stored < 0      ? word_values
+                                              : 0;
     return stored * number_or(header[SLOPE].text, 1) + number_or(header[INTERCEPT].text, 0);
 }
 
@@ -124,12 +131,15 @@ static lt_vec normal_of(const lt_series *series) {
     return lt_vec_unit(lt_vec_cross(series->step[0], series->step[1]));
 }
 
+/* Headers round their decimals, so one series' pixel steps may differ by this much. */
+static const double same_step_mm = 1e-3;
+
 /* A scout or a reformat may share its UID with the scan, so the geometry must agree as well. */
 static bool same_series(const lt_series *a, const lt_series *b) {
     return lt_text_equal(a->uid, b->uid) && lt_text_equal(a->number, b->number) &&
            a->size[0] == b->size[0] && a->size[1] == b->size[1] &&
-           lt_vec_distance(a->step[0], b->step[0]) < 1e-3 &&
-           lt_vec_distance(a->step[1], b->step[1]) < 1e-3;
+           lt_vec_distance(a->step[0], b->step[0]) < same_step_mm &&
+           lt_vec_distance(a->step[1], b->step[1]) < same_step_mm;
 }
 
 static lt_status add_image(lt_arena *arena, const lt_dicom_attribute *header, lt_slice slice,
@@ -151,6 +161,9 @@ static lt_status add_image(lt_arena *arena, const lt_dicom_attribute *header, lt
     return LT_OK;
 }
 
+/* Far more than a scan has. It bounds the memory that a damaged header can ask for. */
+enum { MAX_FRAMES = 100000 };
+
 static lt_status add_frames(lt_arena *arena, const char *path, const lt_dicom_attribute *header,
                             int frames, series_list *list) {
     lt_dicom_attribute *own = NULL;
@@ -167,12 +180,16 @@ static lt_status add_frames(lt_arena *arena, const char *path, const lt_dicom_at
     return LT_OK;
 }
 
+/* A DICOM file opens with a free preamble, and then the letters DICM. */
+enum { PREAMBLE_BYTES = 128, MAGIC_BYTES = 4 };
+
 static bool has_preamble(const char *path) {
     LT_SCRATCH(scratch);
     FILE *stream = NULL;
-    char start[132];
+    char start[PREAMBLE_BYTES + MAGIC_BYTES];
     return lt_input_open(scratch, path, &stream) == LT_OK &&
-           fread(start, sizeof start, 1, stream) == 1 && memcmp(start + 128, "DICM", 4) == 0;
+           fread(start, sizeof start, 1, stream) == 1 &&
+           memcmp(start + PREAMBLE_BYTES, "DICM", MAGIC_BYTES) == 0;
 }
 
 static lt_status add_file(lt_arena *arena, const char *path, series_list *list) {
@@ -200,8 +217,11 @@ static int compare_slices(const void *first, const void *second) {
                                       : strcmp(a->path, b->path);
 }
 
+/* Where a kernel is named by a number, as B30f or FC51, those for lung and bone start here. */
+static const double first_sharp_kernel = 50;
+
 /* Sharp kernels overshoot at edges and add noise, which biases the gas of a voxel. Vendors name
- * them by a word, or by a number from 50 up. */
+ * them by a word or by a number. */
 static bool is_sharp(const char *kernel) {
     static const char *const words[] = {"LUNG", "BONE", "EDGE", "SHARP", "DETAIL"};
     for (int i = 0; i < LT_COUNT(words); i++) {
@@ -209,8 +229,28 @@ static bool is_sharp(const char *kernel) {
             return true;
         }
     }
-    return number_or(kernel + strcspn(kernel, "0123456789"), 0) >= 50;
+    return number_or(kernel + strcspn(kernel, "0123456789"), 0) >= first_sharp_kernel;
 }
+
+/* Fewer images are scouts or bolus tracking, not a volume. */
+enum { MIN_SLICES = 8 };
+
+/* Slices within 37 degrees of axial, which allows for a tilted gantry. */
+static const double least_axial_cosine = 0.8;
+
+/* A shorter series cannot hold an adult's lungs. */
+static const double least_chest_mm = 150;
+
+/* Fissures fade on slices more than 3 mm apart. The hundredth allows for rounded positions. */
+static const double most_thin_step_mm = 3.01;
+
+/* Each outweighs all that follow it together. An original image weighs 1, and slices only break
+ * ties. */
+static const int axial_weight = 16;
+static const int long_weight = 8;
+static const int thin_weight = 4;
+static const int soft_weight = 2;
+static const double slice_weight = 1e-6;
 
 /* In order of weight: axial, long enough for a chest, thin enough for fissures, a soft kernel,
  * original, and then the most slices. Negative for what cannot serve. */
@@ -222,9 +262,11 @@ static double merit(const lt_series *series) {
     }
     const double length_mm =
         series->slices.items[count - 1].depth_mm - series->slices.items[0].depth_mm;
-    const bool axial = fabs(normal_of(series).z) > 0.8;
-    return 16 * axial + 8 * (length_mm >= 150) + 4 * (length_mm <= 3.01 * (count - 1)) +
-           2 * !is_sharp(series->kernel) + !strstr(series->image_type, "DERIVED") + count * 1e-6;
+    const bool axial = fabs(normal_of(series).z) > least_axial_cosine;
+    return axial_weight * axial + long_weight * (length_mm >= least_chest_mm) +
+           thin_weight * (length_mm <= most_thin_step_mm * (count - 1)) +
+           soft_weight * !is_sharp(series->kernel) + !strstr(series->image_type, "DERIVED") +
+           count * slice_weight;
 }
 
 static const char *title(lt_arena *arena, const lt_series *series) {
@@ -234,9 +276,12 @@ static const char *title(lt_arena *arena, const lt_series *series) {
                      strstr(series->image_type, "LOCALIZER") ? ", scout" : "");
 }
 
+/* Enough for a usual study, and few enough for one message. */
+static const int most_listed_series = 12;
+
 static const char *list_others(lt_arena *arena, const series_list *list, const lt_series *except) {
     const char *text = "";
-    for (int i = 0, listed = 0; i < list->count && listed < 12; i++) {
+    for (int i = 0, listed = 0; i < list->count && listed < most_listed_series; i++) {
         if (&list->items[i] != except) {
             text = lt_format(arena, "%s%s%s", text, listed++ ? ", " : "",
                              title(arena, &list->items[i]));

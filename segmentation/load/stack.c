@@ -5,12 +5,15 @@
 #include "lib/formats/adapters/dicom.h"
 #include "lib/formats/adapters/itk.h"
 
+/* More than the rounding of a position, and far less than any step between slices. */
+static const double same_place_mm = 0.02;
+
 /* Of two slices in one place, that of the earlier acquisition stays, so that phases do not mix. */
 static void drop_duplicates(lt_series *series) {
     lt_slice *slices = series->slices.items;
     int kept = 1;
     for (int i = 1; i < series->slices.count; i++) {
-        if (slices[i].depth_mm - slices[kept - 1].depth_mm > 0.02) {
+        if (slices[i].depth_mm - slices[kept - 1].depth_mm > same_place_mm) {
             slices[kept++] = slices[i];
         } else if (slices[i].acquisition < slices[kept - 1].acquisition) {
             slices[kept - 1] = slices[i];
@@ -22,6 +25,14 @@ static void drop_duplicates(lt_series *series) {
     }
     series->slices.count = kept;
 }
+
+/* A gap is bridged if it is short, or if just one slice is missing. More would invent anatomy. */
+static const double most_gap_mm = 10;
+static const double most_gap_steps = 2.5;
+
+/* Slices this near their even places, as a share of the step, are not worth the blur of
+ * resampling. */
+static const double even_step_share = 0.15;
 
 /* The number of evenly spaced slices; `even` tells whether they are the series' own. */
 static lt_status plan_spacing(const lt_series *series, int *count, bool *even) {
@@ -39,11 +50,12 @@ static lt_status plan_spacing(const lt_series *series, int *count, bool *even) {
     *even = true;
     for (int i = 0; i < gaps; i++) {
         const double step = slices[i + 1].depth_mm - slices[i].depth_mm;
-        LT_REQUIRE(step <= fmax(10, 2.5 * usual),
+        LT_REQUIRE(step <= fmax(most_gap_mm, most_gap_steps * usual),
                    "slices are missing: there is a gap of %.1f mm between %s and %s, where the "
                    "usual step is %.2f mm. Export the whole series again.",
                    step, slices[i].path, slices[i + 1].path, usual);
-        *even &= fabs(slices[i].depth_mm - slices[0].depth_mm - i * length / gaps) < 0.15 * usual;
+        *even &= fabs(slices[i].depth_mm - slices[0].depth_mm - i * length / gaps) <
+                 even_step_share * usual;
     }
     *count = *even ? gaps + 1 : lt_round(length / usual) + 1;
     if (!*even) {
