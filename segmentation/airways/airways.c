@@ -3,12 +3,11 @@
 #include "lib/common/log.h"
 #include "lib/common/statistics.h"
 
-enum { MAX_TRIALS = 5, MAX_LINE = 64 };
 enum { RUL = LT_LOBAR_BRONCHI + LT_RIGHT_UPPER, RML, RLL, LUL, LLL };
 
-static const double piece_mm = 6;
+/* About a whole adult trachea. Lumen further above the carina is larynx or tube, and is not
+ * traced. */
 static const double longest_trachea_mm = 120;
-static const double usual_trachea_radius_mm = 8.5;
 
 /* An adult's airways in round figures. They name what is seen, and stand in for what is not. */
 static const struct {
@@ -110,21 +109,55 @@ static double length_to(const lt_lumen *lumen, int node) {
     return lumen->nodes.items[node].length_mm;
 }
 
+/* Toward each lung's base: outward, back and down. The left bronchus leaves at the wider angle. */
+static const lt_vec right_base_direction = {-0.5, 0.3, -0.8};
+static const lt_vec left_base_direction = {0.6, 0.3, -0.75};
+
+/* Each way must lead this far to its own side, and this far in all, or both lie in one tube. */
+static const double least_fork_lateral_mm = 7;
+static const double least_fork_length_mm = 18;
+
 /* The carina is where the ways to the two lung bases part. */
 static bool find_carina(const lt_lumen *lumen, naming *names) {
-    names->stem_tip[LT_RIGHT] = farthest_node(lumen, lt_vec_of(-0.5, 0.3, -0.8));
-    names->stem_tip[LT_LEFT] = farthest_node(lumen, lt_vec_of(0.6, 0.3, -0.75));
+    names->stem_tip[LT_RIGHT] = farthest_node(lumen, right_base_direction);
+    names->stem_tip[LT_LEFT] = farthest_node(lumen, left_base_direction);
     const int carina = meeting_node(lumen, names->stem_tip[LT_RIGHT], names->stem_tip[LT_LEFT]);
     for (lt_side side = 0; side < LT_SIDES; side++) {
         const lt_vec reach = lt_vec_sub(lumen->nodes.items[names->stem_tip[side]].point,
                                         lumen->nodes.items[carina].point);
-        if (lt_outward(side) * reach.x < 7 || lt_vec_length(reach) < 18) {
+        if (lt_outward(side) * reach.x < least_fork_lateral_mm ||
+            lt_vec_length(reach) < least_fork_length_mm) {
             return false;
         }
     }
     names->end[LT_TRACHEA] = carina;
     return true;
 }
+
+/* The middle lobe's bronchus leaves at least this far past the upper lobe's, so that one branch is
+ * not taken for both. */
+static const double least_intermediate_mm = 10;
+
+/* Reach counts in full up to about the bronchus and its first branches; beyond, it only breaks
+ * ties. */
+static const double full_reach_mm = 30;
+static const double tie_weight = 0.01;
+
+/* The reach that is lost for each mm from the middle of the usual stretch. The allowance lets a
+ * short branch near either end of the stretch still score. */
+static const double misplaced_weight = 0.5;
+static const double allowance_mm = 20;
+
+/* A branch must reach clear of the stem's own lumen: by a length that grows with its share of the
+ * trachea's radius, and a margin. */
+static const double least_reach_mm_per_share = 20;
+static const double reach_margin_mm = 3;
+
+/* And it must lead within 53 degrees of the usual direction. */
+static const double least_direction_cosine = 0.6;
+
+/* A path starts in the middle of the stem, so it runs a little longer than the bronchus. */
+static const double within_stem_mm = 3;
 
 /* Of the branches that leave the stem in the usual stretch, the one that reaches furthest in the
  * usual direction. Sets the end of its parent and its own. */
@@ -139,9 +172,9 @@ static lt_status find_side_branch(const lt_lumen *lumen, double scale, int b, in
     }
     const double carina_mm = length_to(lumen, names->end[LT_TRACHEA]);
     const int before = names->end[LT_RIGHT_MAIN];
-    const double earliest =
-        fmax(scale * usual[b].earliest_mm,
-             b == RML && before >= 0 ? length_to(lumen, before) - carina_mm + 10 : 0);
+    const double earliest = fmax(
+        scale * usual[b].earliest_mm,
+        b == RML && before >= 0 ? length_to(lumen, before) - carina_mm + least_intermediate_mm : 0);
     const double expected = scale * (usual[b].earliest_mm + usual[b].latest_mm) / 2;
     double best = 0;
     for (int n = 1; n < lumen->nodes.count; n++) {
@@ -150,17 +183,26 @@ static lt_status find_side_branch(const lt_lumen *lumen, double scale, int b, in
         const double along = from->length_mm - carina_mm;
         const lt_vec reach = lt_vec_sub(nodes[n].point, from->point);
         const double ahead = lt_vec_dot(reach, usual[b].direction);
-        const double score = fmin(ahead, 30) + 0.01 * ahead - 0.5 * fabs(along - expected) + 20;
+        const double score = fmin(ahead, full_reach_mm) + tie_weight * ahead -
+                             misplaced_weight * fabs(along - expected) + allowance_mm;
         if (along >= earliest && along <= scale * usual[b].latest_mm &&
-            ahead > 20 * usual[b].radius_share + 3 && ahead > 0.6 * lt_vec_length(reach) &&
-            score > best) {
+            ahead > least_reach_mm_per_share * usual[b].radius_share + reach_margin_mm &&
+            ahead > least_direction_cosine * lt_vec_length(reach) && score > best) {
             best = score;
             names->end[usual[b].parent] = fork[n] - 1;
-            names->end[b] = node_along(lumen, n, from->length_mm + scale * usual[b].length_mm + 3);
+            names->end[b] =
+                node_along(lumen, n, from->length_mm + scale * usual[b].length_mm + within_stem_mm);
         }
     }
     return LT_OK;
 }
+
+/* The right main bronchus and the intermedius are about as long, so it takes at most half of
+ * both. */
+static const double right_main_share = 0.5;
+
+/* A bronchus counts as seen if the lumen runs for most of its usual length. */
+static const double least_seen_share = 0.7;
 
 /* A part of the stem whose fork was not found ends at its usual length, if the stem is that long.
  */
@@ -172,10 +214,10 @@ static void follow_stem(const lt_lumen *lumen, double scale, int b, int stem_tip
     const double from_mm = length_to(lumen, start);
     double length_mm = scale * usual[b].length_mm;
     if (b == LT_RIGHT_MAIN && names->end[LT_INTERMEDIATE] >= 0) {
-        length_mm =
-            fmin(length_mm, 0.5 * (length_to(lumen, names->end[LT_INTERMEDIATE]) - from_mm));
+        length_mm = fmin(length_mm, right_main_share *
+                                        (length_to(lumen, names->end[LT_INTERMEDIATE]) - from_mm));
     }
-    if (length_to(lumen, stem_tip) - from_mm > 0.7 * length_mm) {
+    if (length_to(lumen, stem_tip) - from_mm > least_seen_share * length_mm) {
         names->end[b] = node_along(lumen, stem_tip, from_mm + length_mm);
     }
 }
@@ -193,6 +235,9 @@ static lt_status name_bronchi(const lt_lumen *lumen, double scale, naming *names
     follow_stem(lumen, scale, LLL, left, names);
     return LT_OK;
 }
+
+/* Enough to get past an oesophagus or a few bullae. Each trial grows a whole lumen. */
+enum { MAX_TRIALS = 5 };
 
 /* Tries seeds until one leads to a carina. Failing that, the first is taken for the trachea alone.
  */
@@ -225,14 +270,43 @@ static lt_status find_lumen(lt_arena *arena, const lt_chest *chest, lt_vec given
     return LT_OK;
 }
 
+/* A lumen that ends further above the expected carina does not show where the trachea ends. */
+static const double most_above_carina_mm = 20;
+
 /* A trachea without a fork, as with a blocked main bronchus, is followed to the expected level. */
 static int trachea_without_fork(const lt_lumen *lumen, const lt_chest *chest) {
     int node = lumen->nodes.count > 0 ? farthest_node(lumen, lt_vec_of(0, 0, -1)) : -1;
     while (node > 0 && lumen->nodes.items[node].point.z < chest->carina.z) {
         node = lumen->nodes.items[node].parent;
     }
-    return node > 0 && lumen->nodes.items[node].point.z < chest->carina.z + 20 ? node : -1;
+    return node > 0 && lumen->nodes.items[node].point.z < chest->carina.z + most_above_carina_mm
+               ? node
+               : -1;
 }
+
+/* Short enough to follow a bend, and long enough to hide the steps from voxel to voxel. */
+static const double piece_mm = 6;
+
+/* Room for the points of a line far longer than any bronchus. */
+enum { MAX_LINE = 64 };
+
+/* The radius is measured at stations, each a share of the length further on. The first are skipped,
+ * as they still lie in the parent's lumen; the trachea's stop short of its flare at the carina. */
+static const int first_station = 4;
+static const int last_station = 10;
+static const double bronchus_station_share = 0.1;
+static const double trachea_station_share = 0.085;
+
+/* Each is measured a little before its station, which keeps the last out of the fork, and across a
+ * chord that is centred there. */
+static const double centre_before_mm = 2;
+static const double chord_before_mm = 7;
+static const double chord_after_mm = 3;
+
+/* A bronchus takes the median. Much of a trachea may be measured inside a tube, so its widest parts
+ * count. */
+static const double bronchus_quantile_share = 0.5;
+static const double trachea_quantile_share = 0.85;
 
 static lt_status trace_line(lt_arena *arena, const lt_lumen *lumen, double from_mm, int end,
                             lt_bronchus *bronchus) {
@@ -243,22 +317,25 @@ static lt_status trace_line(lt_arena *arena, const lt_lumen *lumen, double from_
             k == pieces ? end : node_along(lumen, end, from_mm + length_mm * k / pieces);
         LT_PUSH(arena, bronchus->line, lumen->nodes.items[node].point);
     }
-    /* The first part of a path still lies in its parent's lumen. */
     double radii[MAX_LINE];
     int count = 0;
-    for (int k = 4; k <= 10; k++) {
-        const double at_mm = from_mm + length_mm * (bronchus->parent < 0 ? 0.085 : 0.1) * k;
-        const lt_vec centre = lumen->nodes.items[node_along(lumen, end, at_mm - 2)].point;
+    for (int k = first_station; k <= last_station; k++) {
+        const double at_mm =
+            from_mm +
+            length_mm * (bronchus->parent < 0 ? trachea_station_share : bronchus_station_share) * k;
+        const lt_vec centre =
+            lumen->nodes.items[node_along(lumen, end, at_mm - centre_before_mm)].point;
         const lt_vec along =
-            lt_vec_sub(lumen->nodes.items[node_along(lumen, end, at_mm + 3)].point,
-                       lumen->nodes.items[node_along(lumen, end, at_mm - 7)].point);
+            lt_vec_sub(lumen->nodes.items[node_along(lumen, end, at_mm + chord_after_mm)].point,
+                       lumen->nodes.items[node_along(lumen, end, at_mm - chord_before_mm)].point);
         radii[count] =
             lt_vec_length(along) > 0 ? lt_lumen_radius(lumen, centre, lt_vec_unit(along)) : NAN;
         count += !isnan(radii[count]);
     }
-    /* Much of a trachea may be measured inside a tube, so its widest parts count. */
-    bronchus->radius_mm =
-        count > 0 ? lt_quantile(radii, count, bronchus->parent < 0 ? 0.85 : 0.5) : NAN;
+    bronchus->radius_mm = count > 0 ? lt_quantile(radii, count,
+                                                  bronchus->parent < 0 ? trachea_quantile_share
+                                                                       : bronchus_quantile_share)
+                                    : NAN;
     return LT_OK;
 }
 
@@ -307,6 +384,16 @@ static lt_status make_bronchus(lt_arena *arena, const lt_chest *chest, const nam
     return LT_OK;
 }
 
+/* An adult's, which stands in for a trachea that cannot be measured. */
+static const double usual_trachea_radius_mm = 8.5;
+
+/* A trachea is wider than a main bronchus. Below this share of one, a tube was measured instead. */
+static const double least_trachea_share = 0.9;
+
+/* Airways vary within these shares of the expected radius, and a measurement is held to them. */
+static const double least_radius_share = 0.5;
+static const double most_radius_share = 1.6;
+
 /* A radius far from the usual one is more likely a failed measurement.
  */
 static void settle_radii(const lt_chest *chest, lt_airways *airways) {
@@ -314,7 +401,7 @@ static void settle_radii(const lt_chest *chest, lt_airways *airways) {
     lt_bronchus *trachea = &airways->bronchi[LT_TRACHEA];
     const double main_mm =
         fmax(airways->bronchi[LT_RIGHT_MAIN].radius_mm, airways->bronchi[LT_LEFT_MAIN].radius_mm);
-    if (trachea->radius_mm < 0.9 * main_mm) {
+    if (trachea->radius_mm < least_trachea_share * main_mm) {
         trachea->radius_mm = main_mm / usual[LT_RIGHT_MAIN].radius_share;
         lt_log_warn("the trachea seems narrower than a main bronchus, as when a tube fills it, and "
                     "is taken as %.1f mm",
@@ -324,8 +411,8 @@ static void settle_radii(const lt_chest *chest, lt_airways *airways) {
         lt_bronchus *bronchus = &airways->bronchi[b];
         const double expected =
             usual[b].radius_share * (b == LT_TRACHEA ? trachea_mm : airways->bronchi[0].radius_mm);
-        const double radius =
-            lt_clamp(lt_or(bronchus->radius_mm, expected), 0.5 * expected, 1.6 * expected);
+        const double radius = lt_clamp(lt_or(bronchus->radius_mm, expected),
+                                       least_radius_share * expected, most_radius_share * expected);
         if (bronchus->evidence == LT_ESTIMATED) {
             lt_log_warn("the %s was not seen, and is estimated%s", bronchus->name,
                         b == LT_TRACHEA || b > LT_LOBAR_BRONCHI ? "; segment.landmarks can place it"
@@ -360,6 +447,11 @@ lt_status lt_airways_find(lt_arena *arena, const lt_chest *chest,
     return LT_OK;
 }
 
+/* A lumen is not round, and its line is not quite central, so it may reach this far from the
+ * line. */
+static const double hold_radius_factor = 1.5;
+static const double hold_margin_mm = 2;
+
 bool lt_airways_hold(const lt_airways *airways, lt_vec point) {
     if (!lt_mask_at(&airways->lumen.hu.grid, airways->lumen.mask, point)) {
         return false;
@@ -371,7 +463,7 @@ bool lt_airways_hold(const lt_airways *airways, lt_vec point) {
             lt_vec_add(line[0], lt_vec_of(0, 0, b == LT_TRACHEA ? longest_trachea_mm : 0));
         for (int k = 0; k < bronchus->line.count; k++) {
             if (lt_vec_distance_to_piece(point, k ? line[k - 1] : above, line[k]) <
-                1.5 * bronchus->radius_mm + 2) {
+                hold_radius_factor * bronchus->radius_mm + hold_margin_mm) {
                 return true;
             }
         }
@@ -389,6 +481,9 @@ double lt_airways_distance(const lt_airways *airways, lt_vec point) {
     }
     return nearest;
 }
+
+/* Two points of a line may coincide, but an airway without length would have no resistance. */
+static const double least_piece_mm = 0.5;
 
 lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_roll roll,
                              lt_tree *tree) {
@@ -409,7 +504,8 @@ lt_status lt_airways_to_tree(lt_arena *arena, const lt_airways *airways, lt_roll
             tree->lobe[a] = lt_max(b - LT_LOBAR_BRONCHI, 0);
             tree->estimated[a] = bronchus->evidence == LT_ESTIMATED;
             tree->radius_mm[a] = bronchus->radius_mm;
-            tree->length_mm[a] = fmax(lt_vec_distance(tree->start[a], tree->end[a]), 0.5);
+            tree->length_mm[a] =
+                fmax(lt_vec_distance(tree->start[a], tree->end[a]), least_piece_mm);
             last[b] = a;
         }
     }

@@ -6,19 +6,34 @@
 #include <string.h>
 
 enum { UNASKED, WALLED, OPEN };
-enum { RAYS = 12, MAX_SEEDS = 200 };
 
-static const double seed_hu = -500; /* secretions and thick slices brighten a lumen */
-static const double longest_ray_mm = 22;
-static const double widest_mean_ray_mm = 13;
-static const double most_lumen_ml = 130;
+/* Enough directions to find a gap in a wall. ray_across's table has as many. */
+enum { RAYS = 12 };
+
+/* Far above air, since secretions and thick slices brighten a lumen. */
+static const double seed_hu = -500;
+
+/* A box round the guessed carina that holds the lobar bronchi even if the guess is off, and the
+ * trachea up into the neck. The spine limits it behind. */
+static const double box_side_mm = 85;
+static const double box_front_mm = 85;
+static const double box_back_mm = 55;
+static const double box_below_mm = 125;
+static const double box_above_apex_mm = 10;
+
+/* Fine enough for a lobar bronchus's wall. Rays and paths step by 1 mm, and rely on this. */
+static const double spacing_mm = 1;
+
+/* Quiets noise, but does not blur a thin wall away. */
+static const double sigma_mm = 0.6;
 
 lt_status lt_lumen_prepare(lt_arena *arena, const lt_chest *chest, lt_lumen *lumen) {
     const lt_vec c = chest->carina;
-    const lt_box box = {{c.x - 85, c.y - 85, c.z - 125}, {c.x + 85, c.y + 55, chest->apex_z + 10}};
+    const lt_box box = {{c.x - box_side_mm, c.y - box_front_mm, c.z - box_below_mm},
+                        {c.x + box_side_mm, c.y + box_back_mm, chest->apex_z + box_above_apex_mm}};
     *lumen = (lt_lumen){0};
-    LT_TRY(lt_map_resample(arena, &chest->ct, box, 1, &lumen->hu));
-    LT_TRY(lt_filter_smooth(&lumen->hu.grid, lumen->hu.value, 0.6, lumen->hu.value));
+    LT_TRY(lt_map_resample(arena, &chest->ct, box, spacing_mm, &lumen->hu));
+    LT_TRY(lt_filter_smooth(&lumen->hu.grid, lumen->hu.value, sigma_mm, lumen->hu.value));
     LT_ALLOC(arena, lumen->mask, lt_grid_count(&lumen->hu.grid));
     LT_ALLOC(arena, lumen->known, lt_grid_count(&lumen->hu.grid));
     return LT_OK;
@@ -29,8 +44,17 @@ static lt_vec ray_across(lt_vec normal, int k) {
                                         -1, -0.86603, -0.5, 0, 0.5,  0.86603};
     const lt_vec first = lt_vec_perpendicular(normal);
     return lt_vec_step(lt_vec_scale(first, cosine[k]), lt_vec_cross(normal, first),
-                       cosine[(k + 9) % RAYS]);
+                       cosine[(k + 3 * RAYS / 4) % RAYS]);
 }
+
+/* From one wall of a trachea a ray may cross its whole width, but on average rays run no further
+ * than a wide one's radius. */
+static const double longest_ray_mm = 22;
+static const double widest_mean_ray_mm = 13;
+
+/* Shares no factor with RAYS, so that the rays jump round the circle and find an open side
+ * early. */
+static const int ray_stride = 5;
 
 /* The shortest way to a wall, if there is a wall close by in every direction across `normal`; else
  * 0. */
@@ -38,7 +62,7 @@ static double walled_radius(const lt_map *hu, lt_vec point, lt_vec normal, doubl
     double total = 0;
     double shortest = INFINITY;
     for (int k = 0; k < RAYS; k++) {
-        const lt_vec ray = ray_across(normal, k * 5 % RAYS);
+        const lt_vec ray = ray_across(normal, k * ray_stride % RAYS);
         int length = 1;
         for (int i = 0; length <= longest_ray_mm; length++) {
             i = lt_grid_find(&hu->grid, lt_vec_step(point, ray, length));
@@ -58,12 +82,17 @@ static double walled_radius(const lt_map *hu, lt_vec point, lt_vec normal, doubl
     return shortest;
 }
 
+/* A wall rises above the voxel by more than noise does, and is denser than aerated lung. */
+static const float wall_rise_hu = 150;
+static const double least_wall_hu = -650;
+
 /* Parenchyma is as dark as a small bronchus, but is hardly ever walled all round in any plane. */
 static bool is_walled(lt_lumen *lumen, int voxel) {
     if (lumen->known[voxel] == UNASKED) {
         const lt_vec point = lt_grid_point_at(&lumen->hu.grid, voxel);
-        const double wall_hu = fmax(lumen->hu.value[voxel] + 150, -650);
+        const double wall_hu = fmax(lumen->hu.value[voxel] + wall_rise_hu, least_wall_hu);
         lumen->known[voxel] = OPEN;
+        /* One of each opposite pair of the 26 neighbours. */
         for (int k = 26; k > 13 && lumen->known[voxel] == OPEN; k--) {
             const int step[] = {k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
             const lt_vec normal = lt_vec_unit(lt_vec_of(step[0], step[1], step[2]));
@@ -74,22 +103,58 @@ static bool is_walled(lt_lumen *lumen, int voxel) {
     return lumen->known[voxel] == WALLED;
 }
 
+/* The tube must go on this far above and below, which a pocket of gas does not. */
+static const int tube_reach_mm = 8;
+
+/* The trachea's wall is thick and lies in the mediastinum, so more is asked of it than of a
+ * bronchus's. */
+static const double trachea_wall_rise_hu = 250;
+static const double least_trachea_wall_hu = -450;
+
+/* From the density of lung to that of pure air. A lumen that is not dark still keeps a small
+ * score. */
+static const double lung_hu = -750;
+static const double air_hu = -950;
+static const double bright_lumen_weight = 0.2;
+
+/* Any trachea is about this wide, so that a wider space earns no more. */
+static const double full_radius_mm = 7;
+
+/* The score falls to about a third this far from the midline. */
+static const double midline_spread_mm = 30;
+
 /* Wide, dark, near the midline, and a tube both above and below. */
 static double seed_score(const lt_lumen *lumen, const lt_chest *chest, lt_vec point) {
     const lt_vec up = {0, 0, 1};
     double radius = INFINITY;
     double darkness = 0;
     for (int k = -1; k <= 1; k++) {
-        const lt_vec at = lt_vec_step(point, up, 8 * k);
+        const lt_vec at = lt_vec_step(point, up, tube_reach_mm * k);
         const double hu = lt_map_at(&lumen->hu.grid, lumen->hu.value, at);
         radius = hu < seed_hu && radius > 0
-                     ? fmin(radius, walled_radius(&lumen->hu, at, up, fmax(hu + 250, -450)))
+                     ? fmin(radius,
+                            walled_radius(&lumen->hu, at, up,
+                                          fmax(hu + trachea_wall_rise_hu, least_trachea_wall_hu)))
                      : 0;
-        darkness += lt_ramp(hu, -750, -950) / 3;
+        darkness += lt_ramp(hu, lung_hu, air_hu) / 3;
     }
-    return fmin(radius, 7) * (0.2 + darkness) *
-           exp(-lt_square(lt_lateral_mm(chest, LT_LEFT, point) / 30));
+    return fmin(radius, full_radius_mm) * (bright_lumen_weight + darkness) *
+           exp(-lt_square(lt_lateral_mm(chest, LT_LEFT, point) / midline_spread_mm));
 }
+
+/* The trachea is wide and long, so a sparse lattice cannot miss it. */
+static const int across_stride_voxels = 2;
+static const int along_stride_voxels = 4;
+
+/* It is sought from just under the guessed carina upward, and as far aside as it may be pushed. */
+static const double below_carina_mm = 10;
+static const double most_lateral_mm = 45;
+
+/* The score is a radius, marked down. This passes even a narrow or bright lumen on the midline. */
+static const double least_score_mm = 0.7;
+
+/* Many seeds share one lumen, so it takes this many for some to lie in another. */
+enum { MAX_SEEDS = 200 };
 
 lt_status lt_lumen_find_seeds(lt_arena *arena, const lt_lumen *lumen, const lt_chest *chest,
                               lt_points *seeds) {
@@ -97,13 +162,15 @@ lt_status lt_lumen_find_seeds(lt_arena *arena, const lt_lumen *lumen, const lt_c
     const lt_grid *grid = &lumen->hu.grid;
     lt_heap best = {0};
     LT_FOR_VOXELS (grid, i) {
-        if (x % 2 == 0 && y % 2 == 0 && z % 4 == 0 && lumen->hu.value[i] < seed_hu) {
+        if (x % across_stride_voxels == 0 && y % across_stride_voxels == 0 &&
+            z % along_stride_voxels == 0 && lumen->hu.value[i] < seed_hu) {
             const lt_vec point = lt_grid_point(grid, x, y, z);
             const double score =
-                point.z > chest->carina.z - 10 && fabs(lt_lateral_mm(chest, LT_LEFT, point)) < 45
+                point.z > chest->carina.z - below_carina_mm &&
+                        fabs(lt_lateral_mm(chest, LT_LEFT, point)) < most_lateral_mm
                     ? seed_score(lumen, chest, point)
                     : 0;
-            if (score > 0.7) {
+            if (score > least_score_mm) {
                 LT_TRY(lt_heap_push(scratch, &best, -score, i));
             }
         }
@@ -134,18 +201,43 @@ static lt_status spread(lt_arena *arena, lt_lumen *lumen, double limit_hu, int m
     return LT_OK;
 }
 
+/* More than the central airways hold, so that a larger lumen has leaked. */
+static const double most_lumen_ml = 130;
+
+/* Until it fills one part in so many of that, the lumen may leap, as it does on filling the
+ * trachea. */
+static const int established_one_in = 8;
+
+/* After that a step may add that same volume, or one part in so many of the lumen if that is
+ * more. */
+static const int growth_one_in = 3;
+
+/* The threshold starts below most lung, in steps so small that taking one back loses little. */
+static const int first_limit_hu = -925;
+static const int limit_step_hu = 25;
+
+/* It ends at the density of a thin wall; or, for a bright lumen, some way above the seed, though
+ * still well below tissue. */
+static const double last_limit_hu = -600;
+static const double highest_limit_hu = -350;
+static const float above_seed_hu = 300;
+
 /* Raises the threshold step by step, and takes back a step at which the volume leaps. */
 static lt_status flood(lt_arena *arena, lt_lumen *lumen, int seed, voxel_list *voxels) {
     const int most = (int)(most_lumen_ml / lt_grid_voxel_ml(&lumen->hu.grid));
-    const int established = most / 8;
+    const int established = most / established_one_in;
     memset(lumen->mask, 0, (size_t)lt_grid_count(&lumen->hu.grid));
     lumen->mask[seed] = 1;
     LT_PUSH(arena, *voxels, seed);
-    for (int limit_hu = -925; limit_hu <= fmax(-600, fmin(lumen->hu.value[seed] + 300, -350));
-         limit_hu += 25) {
+    for (int limit_hu = first_limit_hu;
+         limit_hu <=
+         fmax(last_limit_hu, fmin(lumen->hu.value[seed] + above_seed_hu, highest_limit_hu));
+         limit_hu += limit_step_hu) {
         const int before = voxels->count;
         const int allowed =
-            before < established ? most : lt_min(most, before + lt_max(before / 3, established));
+            before < established
+                ? most
+                : lt_min(most, before + lt_max(before / growth_one_in, established));
         LT_TRY(spread(arena, lumen, limit_hu, allowed, voxels));
         if (voxels->count > allowed) {
             while (voxels->count > before) {
@@ -156,6 +248,11 @@ static lt_status flood(lt_arena *arena, lt_lumen *lumen, int seed, voxel_list *v
     }
     return LT_OK;
 }
+
+/* A step's cost falls so steeply with its depth in the lumen that no path cuts a corner. The weight
+ * only scales all costs alike. */
+static const double depth_exponent = 3;
+static const double step_weight = 100;
 
 /* Dijkstra's paths, at a cost that keeps them far from the wall. */
 static lt_status trace_paths(lt_arena *arena, lt_lumen *lumen, const float *depth, int root) {
@@ -186,8 +283,8 @@ static lt_status trace_paths(lt_arena *arena, lt_lumen *lumen, const float *dept
             if (next < 0 || !lumen->mask[next] || cost[next] < 0) {
                 continue;
             }
-            const float total =
-                at.priority + (float)(100 * lt_vec_length(step) / pow(depth[next], 3));
+            const float total = at.priority + (float)(step_weight * lt_vec_length(step) /
+                                                      pow(depth[next], depth_exponent));
             if (cost[next] == 0 || total < cost[next]) {
                 cost[next] = total;
                 parent[next] = lumen->nodes.count;
@@ -198,6 +295,11 @@ static lt_status trace_paths(lt_arena *arena, lt_lumen *lumen, const float *dept
     }
     return LT_OK;
 }
+
+/* In mm of height: what the root gains for a mm from the wall, which centres it, and loses for a mm
+ * to the side of the seed, which keeps it out of an upper lobe. */
+static const float root_depth_weight = 5;
+static const double root_aside_weight = 0.5;
 
 lt_status lt_lumen_grow(lt_arena *arena, lt_vec seed, lt_lumen *lumen) {
     LT_SCRATCH(scratch);
@@ -223,7 +325,8 @@ lt_status lt_lumen_grow(lt_arena *arena, lt_vec seed, lt_lumen *lumen) {
     double best = -INFINITY;
     for (int k = 0; k < voxels.count; k++) {
         const lt_vec offset = lt_vec_sub(lt_grid_point_at(grid, voxels.items[k]), seed);
-        const double score = offset.z + 5 * depth[voxels.items[k]] - 0.5 * fabs(offset.x);
+        const double score = offset.z + root_depth_weight * depth[voxels.items[k]] -
+                             root_aside_weight * fabs(offset.x);
         if (score > best) {
             best = score;
             root = voxels.items[k];
@@ -232,20 +335,31 @@ lt_status lt_lumen_grow(lt_arena *arena, lt_vec seed, lt_lumen *lumen) {
     return trace_paths(arena, lumen, depth, root);
 }
 
+/* Quarter voxels, as far as the wall of a wide trachea, and then far enough into it to find its
+ * peak. */
+static const double step_mm = 0.25;
+enum { STEPS = 64, WALL_STEPS = 10 };
+
+/* The wall starts where the ray has risen by more than noise, and above aerated lung. */
+static const double onset_rise_hu = 150;
+static const double least_onset_hu = -700;
+
+/* Its peak lies between air and soft tissue; calcified cartilage or a tube must not raise it. */
+static const double least_peak_hu = -1000;
+static const double most_peak_hu = 50;
+
 static double ray_to_half_height(const lt_map *hu, lt_vec centre, lt_vec ray) {
-    const double step_mm = 0.25;
-    enum { STEPS = 64, WALL_STEPS = 10 };
     double profile[STEPS + WALL_STEPS];
     for (int k = 0; k < LT_COUNT(profile); k++) {
         profile[k] = lt_map_at(&hu->grid, hu->value, lt_vec_step(centre, ray, k * step_mm));
     }
     int rise = 1;
-    while (rise < STEPS && profile[rise] < fmax(profile[0] + 150, -700)) {
+    while (rise < STEPS && profile[rise] < fmax(profile[0] + onset_rise_hu, least_onset_hu)) {
         rise++;
     }
-    double peak = -1000;
+    double peak = least_peak_hu;
     for (int k = rise; k < rise + WALL_STEPS; k++) {
-        peak = fmax(peak, fmin(profile[k], 50));
+        peak = fmax(peak, fmin(profile[k], most_peak_hu));
     }
     const double half = (profile[0] + peak) / 2;
     for (int k = 1; rise < STEPS && k < LT_COUNT(profile); k++) {
@@ -255,6 +369,9 @@ static double ray_to_half_height(const lt_map *hu, lt_vec centre, lt_vec ray) {
     }
     return NAN;
 }
+
+/* The fewest whose median can ignore a wrong one. */
+static const int least_diameters = 3;
 
 /* By diameters, which hold even if the centre is a little off, and their median, which ignores
  * rays that run up a side branch. */
@@ -268,5 +385,5 @@ double lt_lumen_radius(const lt_lumen *lumen, lt_vec centre, lt_vec direction) {
                        2;
         count += !isnan(radii[count]);
     }
-    return count >= 3 ? lt_median(radii, count) : NAN;
+    return count >= least_diameters ? lt_median(radii, count) : NAN;
 }
