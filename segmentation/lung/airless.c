@@ -3,13 +3,13 @@
 #include "segmentation/lung/cavity.h"
 
 enum { CAGE, MEDIAL, FLOOR, BOUNDS };
+
+/* The histograms span soft tissue, from below fat to enhanced blood, finely enough to tell one
+ * organ from another. */
 enum { BINS = 80, BIN_HU = 5, LOWEST_HU = -200 };
 
-static const double surely = 3; /* doubts inside or outside a bound */
-static const double bound_weight = 0.12;
-static const double density_weight = 0.08;
-static const double edge_hu = 22;
-static const double precision = 1000; /* the cut works in whole numbers */
+/* Further outside a bound a voxel is left out of the cut; further inside it gains no more. */
+static const double sure_doubts = 3;
 
 typedef struct {
     const lt_cavity *cavity;
@@ -21,22 +21,42 @@ typedef struct {
     double evidence[BOUNDS][BINS]; /* log odds for lung, by density */
 } problem;
 
+/* The artery's usual course, from the end of the left main bronchus: from above and in front of it,
+ * backward and outward over it. */
+static const lt_vec artery_start_mm = {-8, -22, 24};
+static const lt_vec artery_end_mm = {8, 8, 16};
+
 /* From the bronchi, or from the left pulmonary artery, which arches over the left main bronchus. */
 static double hilum_distance(const lt_cavity *cavity, lt_vec point) {
     const double scale = cavity->chest->scale;
     const lt_vec fork = lt_bronchus_end(&cavity->airways->bronchi[LT_LEFT_MAIN]);
     return fmin(lt_airways_distance(cavity->airways, point),
-                lt_vec_distance_to_piece(point, lt_vec_step(fork, lt_vec_of(-8, -22, 24), scale),
-                                         lt_vec_step(fork, lt_vec_of(8, 8, 16), scale)));
+                lt_vec_distance_to_piece(point, lt_vec_step(fork, artery_start_mm, scale),
+                                         lt_vec_step(fork, artery_end_mm, scale)));
 }
+
+/* The aorta was tracked, so its wall is known to about a voxel. */
+static const double aorta_doubt_mm = 2;
+
+/* Vessels and nodes fill about this much round the bronchi, but are not seen, so it is less
+ * sure. */
+static const double hilum_cuff_mm = 11;
+static const double hilum_doubt_mm = 4;
+
+/* Tissue between gas and a bound: from so thick that it may be lung, to so thin that it is wall. */
+static const double thick_peel_mm = 20;
+static const double thin_peel_mm = 10;
+
+/* Such a peel counts as well outside, though not so far that the cut may not take it. */
+static const double peel_doubts = -2;
 
 static void place_voxel(problem *p, int i, lt_vec point) {
     const lt_cavity *cavity = p->cavity;
     lt_clearance (*const measures[BOUNDS])(const lt_cavity *, lt_side, lt_vec) = {
         lt_cage_clearance, lt_medial_clearance, lt_diaphragm_clearance};
-    double least = surely;
+    double least = sure_doubts;
     double nearest_mm = INFINITY;
-    for (int bound = BOUNDS - 1; bound >= 0 && least > -surely; bound--) {
+    for (int bound = BOUNDS - 1; bound >= 0 && least > -sure_doubts; bound--) {
         const lt_clearance clearance = measures[bound](cavity, p->side, point);
         nearest_mm = fmin(nearest_mm, clearance.inside_mm);
         if (clearance.inside_mm / clearance.doubt_mm < least) {
@@ -45,17 +65,18 @@ static void place_voxel(problem *p, int i, lt_vec point) {
         }
     }
     /* The aorta, and the vessels and nodes that crowd round the bronchi at the hilum. */
-    if (least > -surely) {
+    if (least > -sure_doubts) {
         const double hilum_mm = hilum_distance(cavity, point);
-        const double central =
-            fmin(lt_aorta_distance(&cavity->aorta, point) / 2, (hilum_mm - 11) / 4);
+        const double central = fmin(lt_aorta_distance(&cavity->aorta, point) / aorta_doubt_mm,
+                                    (hilum_mm - hilum_cuff_mm) / hilum_doubt_mm);
         p->bound[i] = central < least ? MEDIAL : p->bound[i];
         /* A thin peel behind a smooth, clean edge is the wall itself, under its pleura. */
-        const double covered = cavity->pleural[i] * lt_ramp(cavity->to_gas[i] + nearest_mm, 20, 10);
+        const double covered = cavity->pleural[i] *
+                               lt_ramp(cavity->to_gas[i] + nearest_mm, thick_peel_mm, thin_peel_mm);
         least = fmin(least, central);
-        least = fmin(least, lt_mix(least, -2, covered));
+        least = fmin(least, lt_mix(least, peel_doubts, covered));
     }
-    p->inside[i] = least > -surely ? (float)least : -INFINITY;
+    p->inside[i] = least > -sure_doubts ? (float)least : -INFINITY;
 }
 
 static void place_voxels(problem *p) {
@@ -77,6 +98,9 @@ static int bin_of(double hu) {
     return lt_clamp_int((int)floor((hu - LOWEST_HU) / BIN_HU), 0, BINS - 1);
 }
 
+/* Added to each bin, so that a density which is rare on both sides says nothing. */
+static const double least_bin_share = 3e-4;
+
 /* Makes counts a density, after adding `voxels` of a broad normal one to speak where they are few.
  */
 static void normalise(double *counts, double voxels, double mean_hu, double spread_hu) {
@@ -89,42 +113,86 @@ static void normalise(double *counts, double voxels, double mean_hu, double spre
     }
     const double total = lt_sum(blurred, BINS);
     for (int bin = 0; bin < BINS; bin++) {
-        counts[bin] = blurred[bin] / total + 3e-4;
+        counts[bin] = blurred[bin] / total + least_bin_share;
     }
 }
+
+/* The assumed densities weigh as much as this volume of the patient's own tissue. */
+static const double assumed_ml = 15;
+
+/* Airless lung is assumed a little denser than water; what lies beyond it, anything from fat to
+ * enhanced organs. */
+static const double airless_hu = 25;
+static const double airless_spread_hu = 35;
+static const double beyond_hu = 0;
+static const double beyond_spread_hu = 90;
+
+/* Tissue nearer to gas is darkened by its blur, and is no example. */
+static const float clear_of_gas_mm = 4;
+
+/* Examples lie this far inside or outside the bounds, so that few are of the wrong kind. */
+static const double lung_example_doubts = 1.8;
+static const double beyond_example_doubts = -0.7;
+
+/* Density can rule lung out, as in fat, more firmly than in, since organs look the same. */
+static const double least_log_odds = -3;
+static const double most_log_odds = 1.5;
 
 /* Learns from the tissue that is well inside the bounds, and from that just outside each of them.
  */
 static void learn_densities(problem *p) {
     const lt_grid *grid = &p->cavity->chest->hu.grid;
-    const double few = 15 / lt_grid_voxel_ml(grid);
+    const double few = assumed_ml / lt_grid_voxel_ml(grid);
     double lung[BINS] = {0};
     double beyond[BOUNDS][BINS] = {{0}};
     for (int i = 0; i < lt_grid_count(grid); i++) {
-        if (p->cavity->to_gas[i] > 4 && p->inside[i] > 1.8) {
+        if (p->cavity->to_gas[i] > clear_of_gas_mm && p->inside[i] > lung_example_doubts) {
             lung[bin_of(p->smooth[i])]++;
-        } else if (p->cavity->to_gas[i] > 4 && p->inside[i] < -0.7 && p->inside[i] > -surely) {
+        } else if (p->cavity->to_gas[i] > clear_of_gas_mm && p->inside[i] < beyond_example_doubts &&
+                   p->inside[i] > -sure_doubts) {
             beyond[p->bound[i]][bin_of(p->smooth[i])]++;
         }
     }
-    normalise(lung, few, 25, 35);
+    normalise(lung, few, airless_hu, airless_spread_hu);
     for (int bound = 0; bound < BOUNDS; bound++) {
-        normalise(beyond[bound], few, 0, 90);
+        normalise(beyond[bound], few, beyond_hu, beyond_spread_hu);
         for (int bin = 0; bin < BINS; bin++) {
-            p->evidence[bound][bin] = lt_clamp(log(lung[bin] / beyond[bound][bin]), -3, 1.5);
+            p->evidence[bound][bin] =
+                lt_clamp(log(lung[bin] / beyond[bound][bin]), least_log_odds, most_log_odds);
         }
     }
 }
+
+/* The gain for each doubt inside the bounds, and for each unit of log odds. Parting two like voxels
+ * costs 1, so it takes a layer some voxels thick to pay for its surface. */
+static const double bound_weight = 0.12;
+static const double density_weight = 0.08;
+
+/* A voxel breaks even only this far inside, so that one on a bound stays out. */
+static const double break_even_doubts = 0.3;
+
+/* Density is trusted from where the blur of gas starts to fade, to where it has gone. */
+static const double blurred_by_gas_mm = 2;
+static const double unblurred_mm = 6;
+
+/* Deep inside, the bounds decide. Trust falls from this far short of sure, to none this far past
+ * it; so a voxel that is surely inside keeps a part. */
+static const double full_trust_short_doubts = 1;
+static const double no_trust_past_doubts = 0.5;
+
+/* The gain for each face on gas that fades into the voxel, as it does into consolidation. */
+static const double fading_face_weight = 0.6;
 
 /* What a voxel gains by being lung, with its neighbours whose side of the cut is already known. */
 static double gain_of(const problem *p, int i) {
     const lt_cavity *cavity = p->cavity;
     const lt_map *hu = &cavity->chest->hu;
-    const double trust =
-        lt_ramp(p->cavity->to_gas[i], 2, 6) * lt_ramp(p->inside[i], surely + 0.5, surely - 1);
-    double gain = bound_weight * (p->inside[i] - 0.3) +
+    const double trust = lt_ramp(p->cavity->to_gas[i], blurred_by_gas_mm, unblurred_mm) *
+                         lt_ramp(p->inside[i], sure_doubts + no_trust_past_doubts,
+                                 sure_doubts - full_trust_short_doubts);
+    double gain = bound_weight * (p->inside[i] - break_even_doubts) +
                   density_weight * trust * p->evidence[p->bound[i]][bin_of(p->smooth[i])];
-    gain -= cavity->bone[i] && p->inside[i] < surely;
+    gain -= cavity->bone[i] && p->inside[i] < sure_doubts;
     int neighbours[6];
     int gas_faces = 0;
     for (int k = lt_grid_neighbours(&hu->grid, i, neighbours) - 1; k >= 0; k--) {
@@ -133,19 +201,36 @@ static double gain_of(const problem *p, int i) {
         gain -= !cavity->gas[next] && isinf(p->inside[next]);
     }
     if (gas_faces > 0) {
-        gain += 0.6 * gas_faces *
+        gain += fading_face_weight * gas_faces *
                 (1 - lt_cavity_sharpness(cavity, lt_grid_point_at(&hu->grid, i), NULL));
     }
     return gain;
 }
 
+/* A step between neighbours that is a clear edge in smoothed tissue. At that step, the steepness
+ * leaves a fifth of the part of the cost that an edge can save. */
+static const double edge_hu = 22;
+static const double edge_steepness_factor = 4;
+
+/* Even the best edge costs something, which keeps the surface smooth. The two add up to 1. */
+static const double fixed_cost_share = 0.1;
+static const double edge_cost_share = 0.9;
+
+/* This near the cage a cut costs only a share, since lung and muscle show no edge between them. */
+static const double at_cage_doubts = 1.5;
+static const double at_cage_cost_share = 0.25;
+
 /* A cut is cheap along an edge, and along the ribs, which show the pleura's place but not the
  * pleura. */
 static double cost_of_parting(const problem *p, int a, int b) {
     const double step = (p->smooth[a] - p->smooth[b]) / edge_hu;
-    const bool at_cage = p->bound[a] == CAGE && fabsf(p->inside[a]) < 1.5;
-    return (at_cage ? 0.25 : 1) * (0.1 + 0.9 / (1 + 4 * step * step));
+    const bool at_cage = p->bound[a] == CAGE && fabsf(p->inside[a]) < at_cage_doubts;
+    return (at_cage ? at_cage_cost_share : 1) *
+           (fixed_cost_share + edge_cost_share / (1 + edge_steepness_factor * step * step));
 }
+
+/* The cut works in whole numbers. This keeps three decimals of each gain and cost. */
+static const double steps_per_gain = 1000;
 
 static lt_status cut(const problem *p, uint8_t *lungs) {
     LT_SCRATCH(scratch);
@@ -167,13 +252,13 @@ static lt_status cut(const problem *p, uint8_t *lungs) {
         if (node[i] < 0) {
             continue;
         }
-        gains[node[i]] = lt_round(precision * gain_of(p, i));
+        gains[node[i]] = lt_round(steps_per_gain * gain_of(p, i));
         int neighbours[6];
         for (int k = lt_grid_neighbours(grid, i, neighbours) - 1; k >= 0; k--) {
             if (node[neighbours[k]] > node[i]) {
                 links[link_count++] =
                     (lt_link){node[i], node[neighbours[k]],
-                              lt_round(precision * cost_of_parting(p, i, neighbours[k]))};
+                              lt_round(steps_per_gain * cost_of_parting(p, i, neighbours[k]))};
             }
         }
     }
@@ -186,20 +271,28 @@ static lt_status cut(const problem *p, uint8_t *lungs) {
     return LT_OK;
 }
 
+/* About a voxel: it quiets noise, and keeps a thin plane of fat. */
+static const double sigma_mm = 1.8;
+
+/* Gas hardly counts in the mean, but enough for it to be defined in the middle of gas. */
+static const float gas_weight = 0.02F;
+
+/* Below the weight of gas, so that it only guards the division against the filter's ripple. */
+static const float least_weight = 0.01F;
+
 static lt_status smooth_soft_tissue(lt_arena *arena, const lt_map *hu, float **smooth) {
     LT_SCRATCH(scratch);
-    const double sigma_mm = 1.8;
     float *weight = NULL;
     LT_ALLOC(arena, *smooth, lt_grid_count(&hu->grid));
     LT_ALLOC(scratch, weight, lt_grid_count(&hu->grid));
     for (int i = 0; i < lt_grid_count(&hu->grid); i++) {
-        weight[i] = hu->value[i] > LOWEST_HU ? 1 : 0.02F;
+        weight[i] = hu->value[i] > LOWEST_HU ? 1 : gas_weight;
         (*smooth)[i] = weight[i] * (float)lt_clamp(hu->value[i], LOWEST_HU, -LOWEST_HU);
     }
     LT_TRY(lt_filter_smooth(&hu->grid, *smooth, sigma_mm, *smooth));
     LT_TRY(lt_filter_smooth(&hu->grid, weight, sigma_mm, weight));
     for (int i = 0; i < lt_grid_count(&hu->grid); i++) {
-        (*smooth)[i] /= fmaxf(weight[i], 0.01F);
+        (*smooth)[i] /= fmaxf(weight[i], least_weight);
     }
     return LT_OK;
 }

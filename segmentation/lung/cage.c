@@ -2,28 +2,38 @@
  * run across the body, and above the top of the axis fan out over a dome. */
 #include "segmentation/lung/cavity.h"
 
-enum { ANGLES = 96 };
-static const double row_mm = 4;
-static const double dome_mm = 70; /* a row on the dome is an arc of this radius */
+/* A row on the dome is an arc of this radius, about that of the chest's apex. */
+static const double dome_mm = 70;
+
+/* Half a voxel, so that a ray steps over no rib. */
 static const double march_mm = 1;
+
+/* Above unenhanced soft tissue, and low enough for a thin rib that the grid has blurred. */
 static const double bone_hu = 150;
-static const double muscle_mm = 14; /* the usual thickness of the wall in front, without its fat */
-static const double under_rib_mm = 3.5; /* from a rib's surface to the lung's */
+
+/* The rays fan out from the centre of the apex's curve, about its radius below the top. */
+static const double axis_below_apex_mm = 70;
 
 static double axis_top_z(const lt_chest *chest) {
-    return chest->apex_z - 70 * chest->scale;
+    return chest->apex_z - axis_below_apex_mm * chest->scale;
 }
+
+/* From the vertebra to the middle of that half of the chest, from which all its wall is in view. */
+static const double axis_lateral_mm = 60;
+static const double axis_ahead_mm = 15;
 
 /* Behind the heart, and bending with the spine. */
 static lt_vec axis_at(const lt_chest *chest, lt_side side, double z) {
     const lt_vec vertebra = lt_vertebra_centre(chest, fmin(z, axis_top_z(chest)));
-    return lt_vec_add(vertebra,
-                      lt_vec_of(lt_outward(side) * 60 * chest->scale, -15 * chest->scale, 0));
+    return lt_vec_add(vertebra, lt_vec_of(lt_outward(side) * axis_lateral_mm * chest->scale,
+                                          -axis_ahead_mm * chest->scale, 0));
 }
+
+/* Smaller bright specks are noise, calcium or vessels, not ribs. */
+static const double least_bone_ml = 0.7;
 
 static lt_status find_bone(lt_arena *arena, lt_cavity *cavity) {
     LT_SCRATCH(scratch);
-    const double least_ml = 0.7;
     const lt_map *hu = &cavity->chest->hu;
     int *part = NULL;
     int *sizes = NULL;
@@ -39,7 +49,7 @@ static lt_status find_bone(lt_arena *arena, lt_cavity *cavity) {
         sizes[part[i]]++;
     }
     for (int i = 0; i < lt_grid_count(&hu->grid); i++) {
-        cavity->bone[i] &= sizes[part[i]] * lt_grid_voxel_ml(&hu->grid) > least_ml;
+        cavity->bone[i] &= sizes[part[i]] * lt_grid_voxel_ml(&hu->grid) > least_bone_ml;
     }
     return LT_OK;
 }
@@ -55,9 +65,13 @@ static lt_vec along(const ray *r, double distance_mm) {
     return lt_vec_step(r->origin, r->direction, distance_mm);
 }
 
+/* No wall lies nearer to the axis than the first step, and the last lies beyond any rib. */
+static const int first_march_steps = 10;
+static const int most_march_steps = 260;
+
 static void march(const lt_cavity *cavity, lt_side side, ray *r) {
     const lt_chest *chest = cavity->chest;
-    for (int k = 10; k < 260 && !r->to_midline; k++) {
+    for (int k = first_march_steps; k < most_march_steps && !r->to_midline; k++) {
         r->end_mm = k * march_mm;
         const lt_vec point = along(r, r->end_mm);
         const int i = lt_grid_find(&chest->hu.grid, point);
@@ -72,24 +86,46 @@ static void march(const lt_cavity *cavity, lt_side side, ray *r) {
     }
 }
 
+/* Whatever is bright nearer to the axis lies within the lung. */
+static const double nearest_bone_mm = 22;
+
+/* At a bone's surface the interpolated density falls a little short of its voxel's. */
+static const double bone_slack_hu = 20;
+
+/* A rib is thin: at one of two places past its surface there is soft tissue again. */
+static const double past_rib_near_mm = 12;
+static const double past_rib_far_mm = 18;
+static const double past_rib_hu = 110;
+
+/* And it starts abruptly: just before it there is nothing as bright as an enhanced organ. */
+static const double before_rib_mm = 5;
+static const double before_rib_hu = 125;
+
+/* Bone is spine within this margin of the vertebra's rough circle; or behind the circle's centre,
+ * as far to the side as the transverse processes and the necks of the ribs. */
+static const double vertebra_margin_mm = 5;
+static const double spine_half_width_mm = 45;
+
 /* With contrast, vessels and organs are as bright as bone. But a rib is thin and lies under the
  * skin, and a vertebra is where the spine was found. */
 static double first_bone_mm(const lt_cavity *cavity, const ray *r) {
     const lt_chest *chest = cavity->chest;
-    for (int k = (int)(fmax(r->gas_mm, 22) / march_mm); k * march_mm < r->end_mm; k++) {
+    for (int k = (int)(fmax(r->gas_mm, nearest_bone_mm) / march_mm); k * march_mm < r->end_mm;
+         k++) {
         const double at = k * march_mm;
         const lt_vec point = along(r, at);
         if (!lt_mask_at(&chest->hu.grid, cavity->bone, point) ||
-            lt_chest_hu(chest, point) < bone_hu - 20) {
+            lt_chest_hu(chest, point) < bone_hu - bone_slack_hu) {
             continue;
         }
         const lt_vec vertebra = lt_vertebra_centre(chest, point.z);
-        const bool thin = fmin(lt_chest_hu(chest, along(r, at + 12)),
-                               lt_chest_hu(chest, along(r, at + 18))) < 110 &&
-                          lt_chest_hu(chest, along(r, at - 5)) < 125;
+        const bool thin = fmin(lt_chest_hu(chest, along(r, at + past_rib_near_mm)),
+                               lt_chest_hu(chest, along(r, at + past_rib_far_mm))) < past_rib_hu &&
+                          lt_chest_hu(chest, along(r, at - before_rib_mm)) < before_rib_hu;
         const bool spine =
-            lt_vec_distance(point, vertebra) < lt_vertebra_radius(chest, point.z) + 5 ||
-            (point.y > vertebra.y && fabs(point.x - vertebra.x) < 45);
+            lt_vec_distance(point, vertebra) <
+                lt_vertebra_radius(chest, point.z) + vertebra_margin_mm ||
+            (point.y > vertebra.y && fabs(point.x - vertebra.x) < spine_half_width_mm);
         if (spine || (thin && !r->to_midline)) {
             return at;
         }
@@ -97,29 +133,53 @@ static double first_bone_mm(const lt_cavity *cavity, const ray *r) {
     return NAN;
 }
 
+/* Fat, with a range that allows for noise and stops short of both muscle and aerated lung. */
+static const double fat_hu = -95;
+static const double fat_range_hu = 55;
+
 static bool is_fat(const lt_chest *chest, const ray *r, double distance_mm) {
-    return fabs(lt_chest_hu(chest, along(r, distance_mm)) + 95) < 55;
+    return fabs(lt_chest_hu(chest, along(r, distance_mm)) - fat_hu) < fat_range_hu;
 }
+
+/* The blurred edge of the gas passes through fat's density, so the search starts beyond it; and
+ * never so near the axis that it is within the lung. */
+static const double past_gas_mm = 3;
+static const double nearest_fat_mm = 30;
+
+/* Fat must still be there a voxel further on, which noise is not. */
+static const double least_fat_mm = 2;
+
+/* Airless lung or muscle, of which the ray must have crossed some. */
+static const double solid_hu = -10;
 
 /* Above the first rib there is no bone, but beyond airless lung there is the fat of the neck. */
 static double first_fat_mm(const lt_chest *chest, const ray *r) {
     bool past_tissue = false;
-    for (int k = (int)(fmax(r->gas_mm + 3, 30) / march_mm); k * march_mm < r->end_mm; k++) {
-        if (past_tissue && is_fat(chest, r, k * march_mm) && is_fat(chest, r, k * march_mm + 2)) {
+    for (int k = (int)(fmax(r->gas_mm + past_gas_mm, nearest_fat_mm) / march_mm);
+         k * march_mm < r->end_mm; k++) {
+        if (past_tissue && is_fat(chest, r, k * march_mm) &&
+            is_fat(chest, r, k * march_mm + least_fat_mm)) {
             return k * march_mm;
         }
-        past_tissue |= lt_chest_hu(chest, along(r, k * march_mm)) > -10;
+        past_tissue |= lt_chest_hu(chest, along(r, k * march_mm)) > solid_hu;
     }
     return NAN;
 }
+
+/* The search starts under the skin itself, and ends at a depth that allows for a breast. */
+static const int skin_mm = 4;
+static const int deepest_fat_mm = 100;
+
+/* Below what one step can reach, so that without any fat the wall starts just under the skin. */
+static const double first_surplus_mm = -8;
 
 /* In front the ribs turn to cartilage. There the wall is found from outside: it starts under the
  * skin's fat, which is as deep as fat still makes up most of the way. */
 static double under_fat_mm(const lt_chest *chest, const ray *r) {
     double surplus = 0;
-    double most = -8;
+    double most = first_surplus_mm;
     double deepest = r->end_mm;
-    for (int k = 4; k < 100 && r->end_mm - k > r->gas_mm; k++) {
+    for (int k = skin_mm; k < deepest_fat_mm && r->end_mm - k > r->gas_mm; k++) {
         surplus += is_fat(chest, r, r->end_mm - k) ? 1 : -1;
         if (surplus > most) {
             most = surplus;
@@ -128,6 +188,52 @@ static double under_fat_mm(const lt_chest *chest, const ray *r) {
     }
     return deepest;
 }
+
+/* A ray that rises more steeply than the first may pass above the ribs into the neck's fat. Above
+ * the second, the end of the gas is the apex even with no bone behind it. */
+static const double neck_rise_rad = 0.6;
+static const double apex_rise_rad = 0.9;
+
+/* A ray with more than this forward part may meet cartilage instead of bone. */
+static const double front_cosine = 0.3;
+
+/* The usual thickness of the wall in front, without its fat. It varies, so it is a weak, loose
+ * guess. */
+static const double muscle_mm = 14;
+static const double front_wall_weight = 0.1;
+static const double front_wall_tolerance_mm = 10;
+
+/* From a rib's surface to the lung's. Ribs are the best evidence, and are fitted tightly. */
+static const double under_rib_mm = 3.5;
+static const double rib_tolerance_mm = 4;
+
+/* Between the ribs the first bone is often the shoulder blade, so bone pulls the sheet in more
+ * strongly than out. */
+static const double rib_inward_weight = 1;
+static const double rib_outward_weight = 0.3;
+
+/* A ray into the mediastinum meets no wall. A faint pull closes the sheet at the midline. */
+static const double midline_weight = 0.03;
+static const double midline_tolerance_mm = 40;
+
+/* The pleura lies just under the neck's fat. That fat may lie beyond muscle, so it too pulls in
+ * more than out. */
+static const double under_neck_fat_mm = 1;
+static const double fat_inward_weight = 0.5;
+static const double fat_outward_weight = 0.1;
+static const double fat_tolerance_mm = 6;
+
+/* Gas that ends this near a rib, or the rougher guess at the front wall, has reached the wall. */
+static const double gas_to_rib_mm = 9;
+static const double gas_to_front_wall_mm = 22;
+
+/* All gas lies within the cage, so it pushes the sheet out, even from afar. */
+static const double gas_bound_weight = 1;
+static const double gas_bound_tolerance_mm = 25;
+
+/* A clean edge of gas at the wall is the pleura itself, and holds the sheet from both sides. */
+static const double pleura_weight = 0.6;
+static const double pleura_tolerance_mm = 5;
 
 static lt_status add_ray(lt_arena *arena, const lt_cavity *cavity, lt_side side, double u, double v,
                          lt_sheet_points *points) {
@@ -140,39 +246,69 @@ static lt_status add_ray(lt_arena *arena, const lt_cavity *cavity, lt_side side,
              false};
     march(cavity, side, &r);
     const double bone_mm = first_bone_mm(cavity, &r);
-    const double fat_mm = rise > 0.6 ? first_fat_mm(chest, &r) : NAN;
+    const double fat_mm = rise > neck_rise_rad ? first_fat_mm(chest, &r) : NAN;
     const double front_wall_mm =
-        r.direction.y < -0.3 && !r.to_midline ? under_fat_mm(chest, &r) - muscle_mm : NAN;
+        r.direction.y < -front_cosine && !r.to_midline ? under_fat_mm(chest, &r) - muscle_mm : NAN;
     if (isnan(bone_mm) && !isnan(front_wall_mm)) {
-        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, front_wall_mm, 0.1, 0.1, 10}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){u, v, front_wall_mm, front_wall_weight, front_wall_weight,
+                                  front_wall_tolerance_mm}));
     }
-    /* Between the ribs the first bone is often the shoulder blade, so the nearer ones count more.
-     */
     if (!isnan(bone_mm)) {
-        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, bone_mm - under_rib_mm, 1, 0.3, 4}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){u, v, bone_mm - under_rib_mm, rib_inward_weight,
+                                  rib_outward_weight, rib_tolerance_mm}));
     } else if (r.to_midline) {
-        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, r.end_mm, 0.03, 0.03, 40}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){u, v, r.end_mm, midline_weight, midline_weight,
+                                  midline_tolerance_mm}));
     }
     if (fat_mm < lt_or(bone_mm, INFINITY)) {
-        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, fat_mm - 1, 0.5, 0.1, 6}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){u, v, fat_mm - under_neck_fat_mm, fat_inward_weight,
+                                  fat_outward_weight, fat_tolerance_mm}));
     }
     if (r.gas_mm > 0) {
         const bool at_wall =
-            bone_mm < r.gas_mm + 9 ||
-            (isnan(bone_mm) && !r.to_midline && (r.gas_mm > front_wall_mm - 22 || rise > 0.9));
+            bone_mm < r.gas_mm + gas_to_rib_mm ||
+            (isnan(bone_mm) && !r.to_midline &&
+             (r.gas_mm > front_wall_mm - gas_to_front_wall_mm || rise > apex_rise_rad));
         const double pull = at_wall ? lt_cavity_sharpness(cavity, along(&r, r.gas_mm), NULL) : 0;
-        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, r.gas_mm, 0, 1, 25}));
-        LT_PUSH(arena, *points, ((lt_sheet_point){u, v, r.gas_mm, 0.6 * pull, 0.6 * pull, 5}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){u, v, r.gas_mm, 0, gas_bound_weight, gas_bound_tolerance_mm}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){u, v, r.gas_mm, pleura_weight * pull, pleura_weight * pull,
+                                  pleura_tolerance_mm}));
     }
     return LT_OK;
 }
+
+/* Rays meet the wall about 4 mm apart each way, so that several hit every rib. The sheet is
+ * coarser, so that each node rests on several rays. */
+enum { ANGLES = 96, RAYS_PER_NODE = 2 };
+static const double row_mm = 4;
+
+/* Under the dome the cage runs to the end of the grid, but has some rows even in a short scan, and
+ * stops where the ribs do. */
+static const double shortest_cage_mm = 20;
+static const double longest_cage_mm = 280;
+
+/* Stiff enough to bridge the gaps between ribs, and hardly tied to its prior, which is no more than
+ * a tube of a half chest's radius. */
+static const double bending_weight = 0.5;
+static const double tension_weight = 0.002;
+static const double anchoring_weight = 1e-5;
+static const double usual_radius_mm = 70;
+
+/* That tube may lie far from the ribs, so tolerances start at many times their own. */
+static const double leniency_factor = 20;
 
 static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, lt_side side) {
     LT_SCRATCH(scratch);
     const lt_chest *chest = cavity->chest;
     const double first_v = -M_PI / 2 * dome_mm;
-    const double last_v =
-        lt_clamp(axis_top_z(chest) - lt_grid_box(&chest->hu.grid).low.z, 20, 280 * chest->scale);
+    const double last_v = lt_clamp(axis_top_z(chest) - lt_grid_box(&chest->hu.grid).low.z,
+                                   shortest_cage_mm, longest_cage_mm * chest->scale);
     const int rows = (int)((last_v - first_v) / row_mm);
     lt_sheet_points points = {0};
     for (int row = 0; row < rows; row++) {
@@ -182,18 +318,18 @@ static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, lt_side side) {
         }
     }
     lt_sheet *sheet = &cavity->cage[side];
-    *sheet = (lt_sheet){.size = {ANGLES / 2, rows / 2 + 1},
+    *sheet = (lt_sheet){.size = {ANGLES / RAYS_PER_NODE, rows / RAYS_PER_NODE + 1},
                         .origin = {0, first_v},
-                        .step = {4 * M_PI / ANGLES, 2 * row_mm},
+                        .step = {RAYS_PER_NODE * 2 * M_PI / ANGLES, RAYS_PER_NODE * row_mm},
                         .closed = true,
-                        .bending = 0.5,
-                        .tension = 0.002,
-                        .anchoring = 1e-5};
+                        .bending = bending_weight,
+                        .tension = tension_weight,
+                        .anchoring = anchoring_weight};
     LT_TRY(lt_sheet_alloc(arena, sheet));
     for (int node = 0; node < lt_sheet_nodes(sheet); node++) {
-        sheet->prior[node] = 70 * chest->scale;
+        sheet->prior[node] = usual_radius_mm * chest->scale;
     }
-    return lt_sheet_fit(sheet, &points, 20);
+    return lt_sheet_fit(sheet, &points, leniency_factor);
 }
 
 lt_status lt_cage_fit(lt_arena *arena, lt_cavity *cavity) {
@@ -201,6 +337,11 @@ lt_status lt_cage_fit(lt_arena *arena, lt_cavity *cavity) {
     LT_TRY(fit_side(arena, cavity, LT_RIGHT));
     return fit_side(arena, cavity, LT_LEFT);
 }
+
+/* Doubt grows with each node from the nearest evidence, but stays small, as the cage is smooth. */
+static const double least_doubt_mm = 1.5;
+static const double doubt_mm_per_step = 0.8;
+static const double most_doubt_mm = 5;
 
 lt_clearance lt_cage_clearance(const lt_cavity *cavity, lt_side side, lt_vec point) {
     const lt_chest *chest = cavity->chest;
@@ -210,8 +351,10 @@ lt_clearance lt_cage_clearance(const lt_cavity *cavity, lt_side side, lt_vec poi
     const double u = atan2(offset.y, offset.x);
     const double v =
         offset.z > 0 ? -dome_mm * asin(fmin(offset.z / radius, 1)) : axis_top_z(chest) - point.z;
-    return (lt_clearance){lt_sheet_at(sheet, sheet->value, u, v) - radius,
-                          fmin(1.5 + 0.8 * lt_sheet_at(sheet, sheet->gap, u, v), 5)};
+    return (lt_clearance){
+        lt_sheet_at(sheet, sheet->value, u, v) - radius,
+        fmin(least_doubt_mm + doubt_mm_per_step * lt_sheet_at(sheet, sheet->gap, u, v),
+             most_doubt_mm)};
 }
 
 lt_vec lt_cage_point(const lt_cavity *cavity, lt_side side, double z, lt_vec direction) {

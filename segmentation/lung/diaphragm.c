@@ -1,9 +1,6 @@
 /* One half of the diaphragm, as a height over the cross-section of the chest. */
 #include "segmentation/lung/cavity.h"
 
-static const double cell_mm = 7;
-static const double usual_depth_mm = 85; /* of the dome's top below the carina */
-
 /* A dome whose top lies forward of the middle, and which falls to the ribs: furthest at the back.
  */
 typedef struct {
@@ -13,43 +10,95 @@ typedef struct {
     double depth; /* of the recesses, against the usual */
 } dome;
 
+/* A little past the ribs the dome stops falling, so that the sheet's corners do not plunge. */
+static const double most_radius_share = 1.25;
+
+/* How far it falls from its top to its rim each way: most into the recesses behind and at the
+ * side. */
+static const double side_fall_mm = 45;
+static const double midline_fall_mm = 12;
+static const double back_fall_mm = 58;
+static const double front_fall_mm = 18;
+
+/* Shares of that fall by the radius squared and to the fourth, which add up to 1. The second
+ * flattens the top and steepens the rim. */
+static const double square_share = 0.55;
+static const double quartic_share = 0.45;
+
 static double dome_z(const dome *d, double x, double y) {
     const double out = lt_outward(d->side) * (x - d->top.x);
     const double across = out / (out > 0 ? d->to_side : d->to_midline);
     const double back = (y - d->top.y) / (y > d->top.y ? d->to_back : d->to_front);
-    const double radius = fmin(hypot(across, back), 1.25);
-    const double fall =
-        (out > 0 ? 45 : 12) * lt_square(across) + (back > 0 ? 58 : 18) * lt_square(back);
-    return d->top.z - d->depth * fall * (0.55 + 0.45 * lt_square(radius)) * lt_square(radius) /
-                          fmax(lt_square(across) + lt_square(back), 1e-9);
+    const double radius = fmin(hypot(across, back), most_radius_share);
+    const double fall = (out > 0 ? side_fall_mm : midline_fall_mm) * lt_square(across) +
+                        (back > 0 ? back_fall_mm : front_fall_mm) * lt_square(back);
+    return d->top.z - d->depth * fall * (square_share + quartic_share * lt_square(radius)) *
+                          lt_square(radius) / fmax(lt_square(across) + lt_square(back), 1e-9);
 }
+
+/* The dome's top usually lies this far below the carina. */
+static const double usual_depth_mm = 85;
+
+/* The cage is measured a little under the top, on the way to the dome's rim. */
+static const double below_top_mm = 10;
+
+/* A cage that was fitted badly must not shrink the dome to nothing. */
+static const double least_front_to_back_mm = 60;
+static const double least_width_mm = 50;
+
+/* The top lies forward and inward of the middle of that half of the chest. Each pair adds up to
+ * 1. */
+static const double to_front_share = 0.42;
+static const double to_back_share = 0.58;
+static const double to_side_share = 0.55;
+static const double to_midline_share = 0.45;
 
 static dome usual_dome(const lt_cavity *cavity, lt_side side) {
     const lt_chest *chest = cavity->chest;
     const double z = chest->carina.z - usual_depth_mm * chest->scale;
-    const double level_z = z - 10;
+    const double level_z = z - below_top_mm;
     const double middle_x = lt_track_at(&chest->spine, level_z).x;
     const double front = lt_cage_point(cavity, side, level_z, lt_vec_of(0, -1, 0)).y;
     const double back = lt_cage_point(cavity, side, level_z, lt_vec_of(0, 1, 0)).y;
-    const double depth = fmax(back - front, 60);
+    const double depth = fmax(back - front, least_front_to_back_mm);
     const double width = fmax(
         fabs(lt_cage_point(cavity, side, level_z, lt_vec_of(lt_outward(side), 0, 0)).x - middle_x),
-        50);
-    return (dome){side,
-                  {middle_x + lt_outward(side) * 0.45 * width, back - 0.58 * depth, z},
-                  0.42 * depth,
-                  0.58 * depth,
-                  0.55 * width,
-                  0.45 * width,
-                  1};
+        least_width_mm);
+    return (dome){
+        side,
+        {middle_x + lt_outward(side) * to_midline_share * width, back - to_back_share * depth, z},
+        to_front_share * depth,
+        to_back_share * depth,
+        to_side_share * width,
+        to_midline_share * width,
+        1};
 }
+
+/* Every other column still gives each of the sheet's cells a few points. */
+static const int stride_voxels = 2;
+
+/* The downward part of an edge's normal: from one that faces a wall, to one that faces the
+ * floor. */
+static const double wall_cosine = 0.2;
+static const double floor_cosine = 0.5;
+
+/* An edge at the cage is the chest wall's. It counts as the diaphragm's only further in. */
+static const double at_cage_mm = 2;
+static const double clear_of_cage_mm = 6;
+
+/* All gas lies above the diaphragm, so it pushes the sheet down, even from afar. */
+static const double gas_bound_weight = 1;
+static const double gas_bound_tolerance_mm = 40;
+
+/* A clean edge is the pleura itself, and is fitted to within two voxels. */
+static const double pleura_tolerance_mm = 4;
 
 /* The lowest gas of each column is a bound, and a point of the surface where its edge is clean. */
 static lt_status find_floor(lt_arena *arena, const lt_cavity *cavity, lt_side side,
                             lt_sheet_points *points) {
     const lt_grid *grid = &cavity->chest->hu.grid;
-    for (int y = 0; y < grid->size[1]; y += 2) {
-        for (int x = 0; x < grid->size[0]; x += 2) {
+    for (int y = 0; y < grid->size[1]; y += stride_voxels) {
+        for (int x = 0; x < grid->size[0]; x += stride_voxels) {
             int z = 0;
             while (z < grid->size[2] && cavity->gas[lt_grid_index(grid, x, y, z)] != side + 1) {
                 z++;
@@ -60,27 +109,57 @@ static lt_status find_floor(lt_arena *arena, const lt_cavity *cavity, lt_side si
             const lt_vec point = lt_grid_point(grid, x, y, z);
             lt_vec normal;
             const double sharp = lt_cavity_sharpness(cavity, point, &normal);
-            const double pull =
-                z == 0 ? 0
-                       : sharp * lt_ramp(-normal.z, 0.2, 0.5) *
-                             lt_ramp(lt_cage_clearance(cavity, side, point).inside_mm, 2, 6);
-            LT_PUSH(arena, *points, ((lt_sheet_point){point.x, point.y, point.z, 1, 0, 40}));
-            LT_PUSH(arena, *points, ((lt_sheet_point){point.x, point.y, point.z, pull, pull, 4}));
+            const double pull = z == 0
+                                    ? 0
+                                    : sharp * lt_ramp(-normal.z, wall_cosine, floor_cosine) *
+                                          lt_ramp(lt_cage_clearance(cavity, side, point).inside_mm,
+                                                  at_cage_mm, clear_of_cage_mm);
+            LT_PUSH(arena, *points,
+                    ((lt_sheet_point){point.x, point.y, point.z, gas_bound_weight, 0,
+                                      gas_bound_tolerance_mm}));
+            LT_PUSH(arena, *points,
+                    ((lt_sheet_point){point.x, point.y, point.z, pull, pull, pleura_tolerance_mm}));
         }
     }
     return LT_OK;
 }
+
+/* A clean edge costs 1 for missing the dome by this much; with a cap, since it may be no
+ * diaphragm. */
+static const double edge_miss_mm = 10;
+static const double most_edge_cost = 1.5;
+
+/* Gas costs 1 for lying this far under the dome, less an allowance for the dome's rough shape. Its
+ * cap is higher, since lung cannot lie there at all. */
+static const double gas_under_mm = 12;
+static const double gas_allowance_cost = 0.3;
+static const double most_gas_cost = 3;
 
 static double misfit(const dome *d, const lt_sheet_points *points, const double *shape) {
     double cost = 0;
     for (int k = 0; k < points->count; k++) {
         const lt_sheet_point *p = &points->items[k];
         const double above = d->top.z + d->depth * shape[k] - p->value;
-        cost += p->if_below > 0 ? p->if_below * fmin(fabs(above) / 10, 1.5)
-                                : p->if_above * lt_clamp(above / 12 - 0.3, 0, 3);
+        cost += p->if_below > 0 ? p->if_below * fmin(fabs(above) / edge_miss_mm, most_edge_cost)
+                                : p->if_above * lt_clamp(above / gas_under_mm - gas_allowance_cost,
+                                                         0, most_gas_cost);
     }
     return cost;
 }
+
+/* Heights are tried a voxel apart: from far below the expected one, as in a deep breath, to nearly
+ * as far above it, as under a distended belly. */
+static const int height_step_mm = 2;
+static const int lowest_height_steps = -50;
+static const int highest_height_steps = 40;
+
+/* Recesses are tried from those of a flattened diaphragm to deep ones, in tenths of the usual. */
+static const int least_depth_tenths = 4;
+static const int most_depth_tenths = 15;
+
+/* Prices on the square of straying from the usual dome. They decide only where few edges show. */
+static const double height_cost_per_step2 = 0.02;
+static const double depth_cost_weight = 150;
 
 /* The dome's height and depth that agree best with the floor. `expected_z` decides where none
  * shows. */
@@ -93,12 +172,13 @@ static lt_status place_dome(const lt_sheet_points *points, double expected_z, do
     }
     double least = INFINITY;
     dome trial = *d;
-    for (int height = -50; height <= 40; height++) {
-        for (int depth = 4; depth <= 15; depth++) {
-            trial.top.z = expected_z + 2 * height;
+    for (int height = lowest_height_steps; height <= highest_height_steps; height++) {
+        for (int depth = least_depth_tenths; depth <= most_depth_tenths; depth++) {
+            trial.top.z = expected_z + height_step_mm * height;
             trial.depth = depth / 10.0;
-            const double cost = misfit(&trial, points, shape) + 0.02 * lt_square(height) +
-                                150 * lt_square(trial.depth - 1);
+            const double cost = misfit(&trial, points, shape) +
+                                height_cost_per_step2 * lt_square(height) +
+                                depth_cost_weight * lt_square(trial.depth - 1);
             if (cost < least) {
                 least = cost;
                 *d = trial;
@@ -108,21 +188,40 @@ static lt_status place_dome(const lt_sheet_points *points, double expected_z, do
     return LT_OK;
 }
 
+/* Fine enough for the dome's curve, with a few columns of evidence to each cell. */
+static const double cell_mm = 7;
+
+/* The sheet reaches past the midline and the ribs, as the lung may where they were misjudged. */
+static const double overhang_mm = 25;
+
+/* Stiff, so that edges in view carry the surface on under consolidation. Tension and anchoring ease
+ * it back to the dome further away. */
+static const double bending_weight = 1.5;
+static const double tension_weight = 0.08;
+static const double anchoring_weight = 0.001;
+
+/* The dome is placed already, so tolerances start at only a few times their own. */
+static const double leniency_factor = 3;
+
 static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, const lt_sheet_points *points,
                           const dome *d) {
     const lt_box box = lt_grid_box(&cavity->chest->hu.grid);
-    const double inner_x = d->top.x - lt_outward(d->side) * (d->to_midline + 25);
-    const double outer_x = d->top.x + lt_outward(d->side) * (d->to_side + 25);
+    const double inner_x = d->top.x - lt_outward(d->side) * (d->to_midline + overhang_mm);
+    const double outer_x = d->top.x + lt_outward(d->side) * (d->to_side + overhang_mm);
     lt_sheet *sheet = &cavity->floor[d->side];
-    *sheet = (lt_sheet){.bending = 1.5, .tension = 0.08, .anchoring = 0.001};
+    *sheet = (lt_sheet){
+        .bending = bending_weight, .tension = tension_weight, .anchoring = anchoring_weight};
     LT_TRY(lt_sheet_cover(arena, (double[]){fmin(inner_x, outer_x), box.low.y},
                           (double[]){fmax(inner_x, outer_x), box.high.y}, cell_mm, sheet));
     for (int node = 0; node < lt_sheet_nodes(sheet); node++) {
         sheet->prior[node] =
             dome_z(d, lt_sheet_coordinate(sheet, node, 0), lt_sheet_coordinate(sheet, node, 1));
     }
-    return lt_sheet_fit(sheet, points, 3);
+    return lt_sheet_fit(sheet, points, leniency_factor);
 }
+
+/* The liver holds the right dome about this much higher than the left. */
+static const double left_lower_mm = 10;
 
 lt_status lt_diaphragm_fit(lt_arena *arena, lt_cavity *cavity) {
     LT_SCRATCH(scratch);
@@ -140,14 +239,22 @@ lt_status lt_diaphragm_fit(lt_arena *arena, lt_cavity *cavity) {
     const lt_side second = first == LT_LEFT ? LT_RIGHT : LT_LEFT;
     dome domes[] = {usual_dome(cavity, LT_RIGHT), usual_dome(cavity, LT_LEFT)};
     LT_TRY(place_dome(&points[first], domes[first].top.z, &domes[first]));
-    LT_TRY(
-        place_dome(&points[second], domes[first].top.z - 10 * lt_outward(second), &domes[second]));
+    LT_TRY(place_dome(&points[second], domes[first].top.z - left_lower_mm * lt_outward(second),
+                      &domes[second]));
     LT_TRY(fit_side(arena, cavity, &points[first], &domes[first]));
     return fit_side(arena, cavity, &points[second], &domes[second]);
 }
 
+/* Doubt grows fast with each node from the nearest evidence, as a hidden dome is hard to
+ * predict. */
+static const double least_doubt_mm = 3;
+static const double doubt_mm_per_step = 2;
+static const double most_doubt_mm = 16;
+
 lt_clearance lt_diaphragm_clearance(const lt_cavity *cavity, lt_side side, lt_vec point) {
     const lt_sheet *sheet = &cavity->floor[side];
-    return (lt_clearance){point.z - lt_sheet_at(sheet, sheet->value, point.x, point.y),
-                          fmin(3 + 2 * lt_sheet_at(sheet, sheet->gap, point.x, point.y), 16)};
+    return (lt_clearance){
+        point.z - lt_sheet_at(sheet, sheet->value, point.x, point.y),
+        fmin(least_doubt_mm + doubt_mm_per_step * lt_sheet_at(sheet, sheet->gap, point.x, point.y),
+             most_doubt_mm)};
 }

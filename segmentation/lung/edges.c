@@ -2,19 +2,39 @@
  * clean step, tightly curved; consolidation fades in, or is ragged. */
 #include "segmentation/lung/cavity.h"
 
+/* Edges are judged together over a Gaussian this wide. A pleura is flat over it; a vessel is
+ * not. */
 static const double patch_mm = 4;
+
+/* The edge's direction is taken over more than a voxel to each side, which steadies it. */
+static const double normal_reach_mm = 3;
+
+/* A clean step is complete within this far to each side, in spite of the grid's blur. */
+static const double step_reach_mm = 3.5;
+
+/* The lung behind the edge is the darker of two samples, since one may hit a vessel. */
+static const double deep_sample_mm = 10;
+static const double shallow_sample_mm = 7;
+
+/* The full rise from lung to tissue counts as at least this, so that a faint step is never
+ * clean. */
+static const double least_full_rise_hu = 350;
+
+/* The share of that rise which the step makes: from a fading edge to a clean one. */
+static const double fading_step_share = 0.55;
+static const double clean_step_share = 0.8;
 
 double lt_cavity_sharpness(const lt_cavity *cavity, lt_vec point, lt_vec *normal) {
     const lt_chest *chest = cavity->chest;
-    const lt_vec inward = lt_vec_unit(lt_map_gradient(&chest->hu, point, 3));
+    const lt_vec inward = lt_vec_unit(lt_map_gradient(&chest->hu, point, normal_reach_mm));
     if (normal) {
         *normal = inward;
     }
-    const double near = fmin(lt_chest_hu(chest, lt_vec_step(point, inward, 3.5)), 0) -
-                        lt_chest_hu(chest, lt_vec_step(point, inward, -3.5));
-    const double deep = fmin(lt_chest_hu(chest, lt_vec_step(point, inward, -10)),
-                             lt_chest_hu(chest, lt_vec_step(point, inward, -7)));
-    return lt_ramp(near / fmax(-deep, 350), 0.55, 0.8);
+    const double near = fmin(lt_chest_hu(chest, lt_vec_step(point, inward, step_reach_mm)), 0) -
+                        lt_chest_hu(chest, lt_vec_step(point, inward, -step_reach_mm));
+    const double deep = fmin(lt_chest_hu(chest, lt_vec_step(point, inward, -deep_sample_mm)),
+                             lt_chest_hu(chest, lt_vec_step(point, inward, -shallow_sample_mm)));
+    return lt_ramp(near / fmax(-deep, least_full_rise_hu), fading_step_share, clean_step_share);
 }
 
 enum { COUNT, SHARP, NORMAL_X, NORMAL_Y, NORMAL_Z, SUMS };
@@ -38,14 +58,26 @@ static void mark_edges(const lt_cavity *cavity, const uint8_t *lung, float *cons
     }
 }
 
+/* Where edge voxels make up less of the patch than this, the mean fades to 0. */
+static const double sparse_edge_share = 0.003;
+
 /* Replaces values at the edges by their mean over the edges near each voxel; 0 far from any. */
 static lt_status spread(const lt_grid *grid, const float *count, float *values) {
     LT_TRY(lt_filter_smooth(grid, values, patch_mm, values));
     for (int i = 0; i < lt_grid_count(grid); i++) {
-        values[i] = (float)lt_clamp(values[i] / (fmax(count[i], 0) + 0.003), -1, 1);
+        values[i] = (float)lt_clamp(values[i] / (fmax(count[i], 0) + sparse_edge_share), -1, 1);
     }
     return LT_OK;
 }
+
+/* From a patch whose edges mostly fade, to one that is clean enough for a pleura. */
+static const double fading_patch_share = 0.4;
+static const double clean_patch_share = 0.8;
+
+/* The length of the patch's mean normal: from a ragged or tightly curved edge, to a smooth
+ * sheet. */
+static const double ragged_agreement_share = 0.65;
+static const double smooth_agreement_share = 0.88;
 
 lt_status lt_cavity_judge_edges(lt_arena *arena, lt_cavity *cavity) {
     LT_SCRATCH(scratch);
@@ -74,7 +106,8 @@ lt_status lt_cavity_judge_edges(lt_arena *arena, lt_cavity *cavity) {
         const double agreement =
             lt_vec_length(lt_vec_of(sums[NORMAL_X][i], sums[NORMAL_Y][i], sums[NORMAL_Z][i]));
         cavity->pleural[i] =
-            (float)(lt_ramp(cavity->sharp[i], 0.4, 0.8) * lt_ramp(agreement, 0.65, 0.88));
+            (float)(lt_ramp(cavity->sharp[i], fading_patch_share, clean_patch_share) *
+                    lt_ramp(agreement, ragged_agreement_share, smooth_agreement_share));
     }
     return LT_OK;
 }

@@ -1,15 +1,20 @@
 /* Which gas is lung, and of which side. */
 #include "segmentation/lung/cavity.h"
 
+/* Well below fat, so that whatever is darker holds gas, poorly aerated lung included. */
 static const double gas_hu = -250;
+
+/* Clear gas. Even a thin wall, blurred by the grid, is denser, and so parts two cores. */
 static const double core_hu = -600;
-static const double pure_hu = -930;
 
 /* A connected space of clear gas, parted from its neighbours by even a thin wall. */
 typedef struct {
     double voxels, pure, top_z, widest_mm;
     double within_ribs; /* voxels where only a lung can be */
 } core;
+
+/* One voxel more takes in the blurred rim of the lumen, through which lung would join it. */
+static const double airway_rim_mm = 2;
 
 static lt_status mark_airways(const lt_cavity *cavity, uint8_t *gas) {
     const lt_grid *grid = &cavity->chest->hu.grid;
@@ -21,17 +26,29 @@ static lt_status mark_airways(const lt_cavity *cavity, uint8_t *gas) {
             gas[i] = 1;
         }
     }
-    return lt_mask_grow(grid, gas, 2);
+    return lt_mask_grow(grid, gas, airway_rim_mm);
 }
+
+/* A cautious box: no further to the side of the spinal canal, or behind it, than the ribs reach,
+ * and with at least a chest wall's thickness of body in front. */
+static const double ribs_half_width_mm = 105;
+static const double ribs_behind_canal_mm = 15;
+static const double under_skin_mm = 25;
 
 /* Air under an arm, in a skin fold or in the mattress may be enclosed, but lies beyond the ribs. */
 static bool is_within_ribs(const lt_chest *chest, lt_vec point) {
-    const double under_skin_mm = 25;
     const lt_vec canal = lt_track_at(&chest->spine, point.z);
-    return fabs(point.x - canal.x) < 105 * chest->scale && point.y < canal.y + 15 &&
+    return fabs(point.x - canal.x) < ribs_half_width_mm * chest->scale &&
+           point.y < canal.y + ribs_behind_canal_mm &&
            lt_mask_at(&chest->hu.grid, chest->body,
                       lt_vec_of(point.x, point.y - under_skin_mm, point.z));
 }
+
+/* Taking off one voxel breaks the pinholes by which two spaces of gas touch. */
+static const double core_shrink_mm = 2;
+
+/* Gas with no tissue in it, as in the gut and the airways. Most lung is denser. */
+static const double pure_hu = -930;
 
 static lt_status find_cores(lt_arena *arena, const lt_chest *chest, const uint8_t *airway,
                             int **part, core **cores) {
@@ -43,7 +60,7 @@ static lt_status find_cores(lt_arena *arena, const lt_chest *chest, const uint8_
     for (int i = 0; i < lt_grid_count(grid); i++) {
         mask[i] = chest->body[i] && !airway[i] && chest->hu.value[i] < core_hu;
     }
-    LT_TRY(lt_mask_grow(grid, mask, -2));
+    LT_TRY(lt_mask_grow(grid, mask, -core_shrink_mm));
     LT_TRY(lt_filter_components(grid, mask, *part, &count));
     LT_ALLOC(arena, *cores, count + 1);
     LT_FOR_VOXELS (grid, i) {
@@ -62,20 +79,54 @@ static lt_status find_cores(lt_arena *arena, const lt_chest *chest, const uint8_
 
 typedef enum { UNDECIDED, LUNG, NOT_LUNG } verdict;
 
+/* A core is free gas if most of its voxels are. */
+static const double pure_share = 0.6;
+
+/* A core that keeps this near the midline may be the trachea or the oesophagus. */
+static const double central_mm = 22;
+
+/* Free gas whose top lies further below the carina is gut. Higher up it may be emphysema. */
+static const double gut_below_carina_mm = 25;
+
+/* A core that is smaller, or has less of itself within the ribs, is too doubtful to seed a lung. */
+static const double least_core_ml = 3;
+static const double least_within_ribs_share = 0.2;
+
+/* A core whose top comes this near the carina's level lies above the diaphragm. */
+static const double hilum_below_carina_mm = 50;
+
+/* Down to about the diaphragm's dome, only a large core is taken for lung. */
+static const double dome_below_carina_mm = 90;
+static const double large_core_ml = 20;
+
 /* Lung reaches up to the hila and has tissue in it. The gut lies lower, and its gas is pure. */
 static verdict judge(const lt_chest *chest, const core *own) {
     const double below_carina = (chest->carina.z - own->top_z) / chest->scale;
     const double volume_ml = own->voxels * lt_grid_voxel_ml(&chest->hu.grid);
-    const bool pure = own->pure > 0.6 * own->voxels;
-    const bool central = own->widest_mm < 22 * chest->scale;
-    if (pure && (central || below_carina > 25)) {
+    const bool pure = own->pure > pure_share * own->voxels;
+    const bool central = own->widest_mm < central_mm * chest->scale;
+    if (pure && (central || below_carina > gut_below_carina_mm)) {
         return NOT_LUNG;
     }
-    if (central || volume_ml < 3 || own->within_ribs < 0.2 * own->voxels) {
+    if (central || volume_ml < least_core_ml ||
+        own->within_ribs < least_within_ribs_share * own->voxels) {
         return UNDECIDED;
     }
-    return below_carina < 50 || (below_carina < 90 && volume_ml > 20) ? LUNG : UNDECIDED;
+    return below_carina < hilum_below_carina_mm ||
+                   (below_carina < dome_below_carina_mm && volume_ml > large_core_ml)
+               ? LUNG
+               : UNDECIDED;
 }
+
+/* Ground glass is sought this far above and below the carina, where no gut reaches. */
+static const double glass_band_mm = 30;
+
+/* It is light all round a small ring. Samples are held within a range, so that the blurred edge of
+ * clear gas, half gas and half tissue, does not pass. */
+static const double glass_ring_mm = 4;
+static const double glass_floor_hu = -500;
+static const double glass_cap_hu = 0;
+static const double glass_hu = -350;
 
 lt_status lt_cavity_label_gas(lt_arena *arena, lt_cavity *cavity) {
     LT_SCRATCH(scratch);
@@ -103,10 +154,12 @@ lt_status lt_cavity_label_gas(lt_arena *arena, lt_cavity *cavity) {
         }
         /* A lung of ground glass has no core, but at the level of the hila nothing else is so
          * light. */
-        const bool glass = fabs(point.z - chest->carina.z) < 30 && chest->hu.value[i] > core_hu &&
-                           lt_ring_mean(&chest->hu, point, 4, -500, 0) < -350;
+        const bool glass =
+            fabs(point.z - chest->carina.z) < glass_band_mm && chest->hu.value[i] > core_hu &&
+            lt_ring_mean(&chest->hu, point, glass_ring_mm, glass_floor_hu, glass_cap_hu) < glass_hu;
         const double leftward = own == LUNG || glass ? lt_lateral_mm(chest, LT_LEFT, point) : 0;
-        if (fabs(leftward) > 32 * chest->scale && (own == LUNG || is_within_ribs(chest, point))) {
+        if (fabs(leftward) > LT_ONE_SIDED_MM * chest->scale &&
+            (own == LUNG || is_within_ribs(chest, point))) {
             gas[i] = leftward > 0 ? LT_LEFT_GAS : LT_RIGHT_GAS;
         }
     }
@@ -119,6 +172,17 @@ lt_status lt_cavity_label_gas(lt_arena *arena, lt_cavity *cavity) {
     return LT_OK;
 }
 
+/* A pocket nearer the midline may be the oesophagus. */
+static const double pocket_lateral_mm = 25;
+
+/* It must clear the diaphragm by more where that is less sure, since gut lies just below. */
+static const double pocket_above_floor_doubts = 0.5;
+
+/* It must clear the ribs, as gas may lie in the wall, and the central airways, whose rim it may
+ * be. */
+static const double pocket_within_cage_mm = 3;
+static const double pocket_from_airway_mm = 8;
+
 void lt_cavity_adopt_gas(lt_cavity *cavity) {
     const lt_chest *chest = cavity->chest;
     LT_FOR_VOXELS (&chest->hu.grid, i) {
@@ -128,10 +192,10 @@ void lt_cavity_adopt_gas(lt_cavity *cavity) {
         const lt_vec point = lt_grid_point(&chest->hu.grid, x, y, z);
         const lt_side side = lt_lateral_mm(chest, LT_LEFT, point) > 0 ? LT_LEFT : LT_RIGHT;
         const lt_clearance floor = lt_diaphragm_clearance(cavity, side, point);
-        if (lt_lateral_mm(chest, side, point) > 25 * chest->scale &&
-            floor.inside_mm > 0.5 * floor.doubt_mm &&
-            lt_cage_clearance(cavity, side, point).inside_mm > 3 &&
-            lt_airways_distance(cavity->airways, point) > 8) {
+        if (lt_lateral_mm(chest, side, point) > pocket_lateral_mm * chest->scale &&
+            floor.inside_mm > pocket_above_floor_doubts * floor.doubt_mm &&
+            lt_cage_clearance(cavity, side, point).inside_mm > pocket_within_cage_mm &&
+            lt_airways_distance(cavity->airways, point) > pocket_from_airway_mm) {
             cavity->gas[i] = (uint8_t)(side + 1);
         }
     }

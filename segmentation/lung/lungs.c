@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-static const double pleura_hu = -420; /* half way up the step from aerated lung to the chest wall */
+/* Half way up the step from aerated lung to the chest wall. */
+static const double pleura_hu = -420;
 
 /* The coarse answer as fields that can be interpolated. */
 typedef struct {
@@ -12,6 +13,17 @@ typedef struct {
     float *solid;  /* the same, but 0 in the rim of aerated lung, where the scan itself decides */
     uint8_t *side; /* of the nearest lung or other gas */
 } outline;
+
+/* Shrinking by a large vessel's radius leaves only masses. They grow back by more, to keep their
+ * corners and fringes. */
+static const double vessel_radius_mm = 6;
+static const double mass_regrow_mm = 10;
+
+/* A vessel's edges are cleaner than this; those of consolidation fade. */
+static const double vessel_sharp_share = 0.4;
+
+/* Further from the central airways, vessels are small enough to count as lung. */
+static const double hilum_reach_mm = 35;
 
 /* Near the hilum, a cord with clean edges is a large vessel, unless a mass of airless lung holds
  * it. */
@@ -21,16 +33,28 @@ static lt_status drop_large_vessels(const lt_cavity *cavity, uint8_t *airless) {
     uint8_t *mass = NULL;
     LT_ALLOC(scratch, mass, lt_grid_count(grid));
     memcpy(mass, airless, (size_t)lt_grid_count(grid));
-    LT_TRY(lt_mask_grow(grid, mass, -6));
-    LT_TRY(lt_mask_grow(grid, mass, 10));
+    LT_TRY(lt_mask_grow(grid, mass, -vessel_radius_mm));
+    LT_TRY(lt_mask_grow(grid, mass, mass_regrow_mm));
     for (int i = 0; i < lt_grid_count(grid); i++) {
-        if (airless[i] && !mass[i] && cavity->sharp[i] > 0.4 &&
-            lt_airways_distance(cavity->airways, lt_grid_point_at(grid, i)) < 35) {
+        if (airless[i] && !mass[i] && cavity->sharp[i] > vessel_sharp_share &&
+            lt_airways_distance(cavity->airways, lt_grid_point_at(grid, i)) < hilum_reach_mm) {
             airless[i] = 0;
         }
     }
     return LT_OK;
 }
+
+/* Airless lung starts a little below the pleura's density, so that it takes in its blurred
+ * border. */
+static const double airless_slack_hu = 100;
+
+/* Just over the diagonal of a voxel's face: a skin two voxels thick goes. What is left grows back
+ * by more, to regain its tapering edges. */
+static const double skin_shrink_mm = 2.9;
+static const double airless_regrow_mm = 6;
+
+/* Closes over vessels up to twice this wide. */
+static const double closing_mm = 3;
 
 /* Small vessels between gas are lung. Tissue that the cut chose only as a thin skin is not. */
 static lt_status tidy(const lt_cavity *cavity, uint8_t *lungs, uint8_t *airless) {
@@ -40,17 +64,17 @@ static lt_status tidy(const lt_cavity *cavity, uint8_t *lungs, uint8_t *airless)
     uint8_t *closed = NULL;
     LT_ALLOC(scratch, closed, count);
     for (int i = 0; i < count; i++) {
-        airless[i] = lungs[i] && cavity->chest->hu.value[i] > pleura_hu - 100;
+        airless[i] = lungs[i] && cavity->chest->hu.value[i] > pleura_hu - airless_slack_hu;
     }
     LT_TRY(drop_large_vessels(cavity, airless));
-    LT_TRY(lt_mask_grow(grid, airless, -2.9));
-    LT_TRY(lt_mask_grow(grid, airless, 6));
+    LT_TRY(lt_mask_grow(grid, airless, -skin_shrink_mm));
+    LT_TRY(lt_mask_grow(grid, airless, airless_regrow_mm));
     for (int i = 0; i < count; i++) {
         airless[i] &= lungs[i] != 0;
         closed[i] = lungs[i] && (cavity->gas[i] || airless[i]);
     }
-    LT_TRY(lt_mask_grow(grid, closed, 3));
-    LT_TRY(lt_mask_grow(grid, closed, -3));
+    LT_TRY(lt_mask_grow(grid, closed, closing_mm));
+    LT_TRY(lt_mask_grow(grid, closed, -closing_mm));
     for (int i = 0; i < count; i++) {
         closed[i] = closed[i] && cavity->gas[i] != LT_OTHER_GAS;
         lungs[i] = closed[i] ? lungs[i] : 0;
@@ -76,6 +100,9 @@ static lt_status keep_connected(const lt_cavity *cavity, uint8_t *lungs) {
     return LT_OK;
 }
 
+/* Under a voxel: enough to round off the coarse grid's steps. */
+static const double outline_sigma_mm = 1.5;
+
 static lt_status make_outline(lt_arena *arena, const lt_cavity *cavity, const uint8_t *lungs,
                               const uint8_t *airless, outline *o) {
     const lt_grid *grid = &cavity->chest->hu.grid;
@@ -96,7 +123,7 @@ static lt_status make_outline(lt_arena *arena, const lt_cavity *cavity, const ui
         o->solid[i] = lungs[i] && (!rim || airless[i]) ? 1.0F : 0.0F;
         o->side[i] = lungs[i] ? lungs[i] : cavity->gas[i] == LT_OTHER_GAS ? LT_OTHER_GAS : 0;
     }
-    LT_TRY(lt_filter_smooth(grid, o->solid, 1.5, o->solid));
+    LT_TRY(lt_filter_smooth(grid, o->solid, outline_sigma_mm, o->solid));
     return lt_labels_flood(grid, NULL, near, o->side);
 }
 
@@ -109,6 +136,12 @@ static lt_vec within(const lt_grid *grid, lt_vec point) {
                      lt_clamp(point.z, first.z, last.z));
 }
 
+/* Half way, so that the smoothed outline neither grows nor shrinks. */
+static const double solid_share = 0.5;
+
+/* A voxel with gas needs only a trace of coarse lung, so that the scan itself draws the pleura. */
+static const double near_lung_share = 0.1;
+
 static void refine(const lt_ct *ct, const lt_chest *chest, const outline *o, uint8_t *sides) {
     const lt_grid *coarse = &chest->hu.grid;
     const lt_grid *grid = &ct->grid;
@@ -119,14 +152,20 @@ static void refine(const lt_ct *ct, const lt_chest *chest, const outline *o, uin
                 const lt_vec point = lt_to_upright(chest->roll, lt_grid_point(grid, x, y, z));
                 const int side = lt_mask_at(coarse, o->side, within(coarse, point));
                 if ((side == LT_RIGHT_GAS || side == LT_LEFT_GAS) &&
-                    (lt_map_at(coarse, o->solid, point) > 0.5 ||
-                     (ct->hu[i] < pleura_hu && lt_map_at(coarse, o->lung, point) > 0.1))) {
+                    (lt_map_at(coarse, o->solid, point) > solid_share ||
+                     (ct->hu[i] < pleura_hu &&
+                      lt_map_at(coarse, o->lung, point) > near_lung_share))) {
                     sides[i] = (uint8_t)side;
                 }
             }
         }
     }
 }
+
+/* How much of the stage is shown as done once the gas is labelled, and once the bounds are
+ * fitted. */
+static const double gas_done_share = 0.3;
+static const double bounds_done_share = 0.45;
 
 lt_status lt_lungs_find(const lt_ct *ct, const lt_chest *chest, const lt_airways *airways,
                         const lt_aorta *aorta, uint8_t *sides) {
@@ -136,13 +175,13 @@ lt_status lt_lungs_find(const lt_ct *ct, const lt_chest *chest, const lt_airways
     uint8_t *airless = NULL;
     outline o;
     LT_TRY(lt_cavity_label_gas(scratch, &cavity));
-    lt_log_progress("bounding the lungs", 0.3);
+    lt_log_progress("bounding the lungs", gas_done_share);
     LT_TRY(lt_cage_fit(scratch, &cavity));
     LT_TRY(lt_diaphragm_fit(scratch, &cavity));
     lt_cavity_adopt_gas(&cavity);
     LT_TRY(lt_cavity_judge_edges(scratch, &cavity));
     LT_TRY(lt_medial_fit(scratch, &cavity));
-    lt_log_progress("finding airless lung", 0.45);
+    lt_log_progress("finding airless lung", bounds_done_share);
     LT_TRY(lt_cavity_fill(scratch, &cavity, &lungs));
     LT_ALLOC(scratch, airless, lt_grid_count(&chest->hu.grid));
     LT_TRY(tidy(&cavity, lungs, airless));

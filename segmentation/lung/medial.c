@@ -1,7 +1,38 @@
 /* The side of the mediastinum, as a distance from the midline at each depth and height. */
 #include "segmentation/lung/cavity.h"
 
-static const double cell_mm = 7;
+/* A cage that was fitted badly must not bring the sternum nearer to the spine. Depths below are
+ * shares of the way from the one to the other, starting at the spine. */
+static const double least_depth_mm = 40;
+
+/* Beside a vertebra the lung may come a little within its rough circle. */
+static const double into_vertebra_mm = 2;
+
+/* Just before the spine the lungs come near the midline; less so on the left, where the aorta lies.
+ * The change runs from behind the vertebra's front to ahead of it. */
+static const double left_recess_width_mm = 14;
+static const double right_recess_width_mm = 8;
+static const double recess_from_mm = -10;
+static const double recess_to_mm = 5;
+
+/* Further forward it widens to hold the trachea and the great vessels. */
+static const double vessels_width_mm = 27;
+static const double widen_from_share = 0.05;
+static const double widen_to_share = 0.3;
+
+/* From here it narrows toward the sternum, behind which the lungs nearly meet. */
+static const double narrow_from_share = 0.65;
+static const double sternum_width_mm = 8;
+
+/* The heart's centre: forward of the middle, below the carina and to the left. */
+static const double heart_depth_share = 0.58;
+static const double heart_below_carina_mm = 85;
+static const double heart_leftward_mm = 20;
+
+/* Its half axes, by which it reaches from just before the spine to the sternum. */
+static const double heart_half_depth_share = 0.46;
+static const double heart_half_height_mm = 75;
+static const double heart_half_width_mm = 64;
 
 /* The spine behind, the great vessels in front of it, and the heart as an ellipsoid to the left. */
 static double usual_width(const lt_cavity *cavity, lt_side side, double y, double z) {
@@ -10,16 +41,37 @@ static double usual_width(const lt_cavity *cavity, lt_side side, double y, doubl
     const double radius = lt_vertebra_radius(chest, z);
     const double spine_y = lt_vertebra_centre(chest, z).y - radius;
     const double sternum_y =
-        fmin(lt_cage_point(cavity, side, z, lt_vec_of(0, -1, 0)).y, spine_y - 40);
+        fmin(lt_cage_point(cavity, side, z, lt_vec_of(0, -1, 0)).y, spine_y - least_depth_mm);
     const double depth = (spine_y - y) / (spine_y - sternum_y);
-    const double beside_spine =
-        lt_mix(radius - 2, side == LT_LEFT ? 14 : 8, lt_ramp(spine_y - y, -10, 5));
-    const double vessels = lt_mix(lt_mix(beside_spine, 27 * scale, lt_ramp(depth, 0.05, 0.3)), 8,
-                                  lt_ramp(depth, 0.65, 1));
-    const double heart = 1 - lt_square((depth - 0.58) / 0.46) -
-                         lt_square((chest->carina.z - 85 * scale - z) / (75 * scale));
-    return fmax(vessels, heart > 0 ? scale * (64 * sqrt(heart) + lt_outward(side) * 20) : 0);
+    const double beside_spine = lt_mix(
+        radius - into_vertebra_mm, side == LT_LEFT ? left_recess_width_mm : right_recess_width_mm,
+        lt_ramp(spine_y - y, recess_from_mm, recess_to_mm));
+    const double vessels = lt_mix(lt_mix(beside_spine, vessels_width_mm * scale,
+                                         lt_ramp(depth, widen_from_share, widen_to_share)),
+                                  sternum_width_mm, lt_ramp(depth, narrow_from_share, 1));
+    const double heart = 1 - lt_square((depth - heart_depth_share) / heart_half_depth_share) -
+                         lt_square((chest->carina.z - heart_below_carina_mm * scale - z) /
+                                   (heart_half_height_mm * scale));
+    return fmax(vessels, heart > 0 ? scale * (heart_half_width_mm * sqrt(heart) +
+                                              lt_outward(side) * heart_leftward_mm)
+                                   : 0);
 }
+
+/* The medial part of an edge's normal: from one that the row grazes, to one that faces the
+ * midline. */
+static const double grazing_cosine = 0.1;
+static const double facing_cosine = 0.5;
+
+/* Consolidation gathers beside the spine. Only this far before it is a clean edge enough by
+ * itself. */
+static const double clear_of_spine_mm = 15;
+
+/* No lung's gas lies in the mediastinum, so it pushes the sheet in, even from afar. */
+static const double gas_bound_weight = 1;
+static const double gas_bound_tolerance_mm = 30;
+
+/* A clean edge is the pleura, but is fitted loosely, since vessels make the surface uneven. */
+static const double pleura_tolerance_mm = 6;
 
 /* The most medial gas of a row is a bound. It is a point of the surface too where the edge is a
  * clean one that faces the midline; beside the spine it must be smooth as well. */
@@ -38,15 +90,38 @@ static lt_status add_row(lt_arena *arena, const lt_cavity *cavity, lt_side side,
             lt_vertebra_centre(chest, point.z).y - lt_vertebra_radius(chest, point.z);
         lt_vec normal;
         const double sharp = lt_cavity_sharpness(cavity, point, &normal);
-        const double pull = lt_ramp(-lt_outward(side) * normal.x, 0.1, 0.5) *
-                            fmax(sharp * lt_ramp(spine_y - point.y, 0, 15),
+        const double pull = lt_ramp(-lt_outward(side) * normal.x, grazing_cosine, facing_cosine) *
+                            fmax(sharp * lt_ramp(spine_y - point.y, 0, clear_of_spine_mm),
                                  cavity->pleural[lt_grid_index(grid, x, y, z)]);
-        LT_PUSH(arena, *points, ((lt_sheet_point){point.y, point.z, width, 1, 0, 30}));
-        LT_PUSH(arena, *points, ((lt_sheet_point){point.y, point.z, width, pull, pull, 6}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){point.y, point.z, width, gas_bound_weight, 0,
+                                  gas_bound_tolerance_mm}));
+        LT_PUSH(arena, *points,
+                ((lt_sheet_point){point.y, point.z, width, pull, pull, pleura_tolerance_mm}));
         break;
     }
     return LT_OK;
 }
+
+/* Fine enough for the bulges of the heart and the great vessels. Every other row of voxels still
+ * gives each cell a few points. */
+static const double cell_mm = 7;
+static const int stride_voxels = 2;
+
+/* Supple, to follow those bulges, and soon back at the usual shape where nothing shows. */
+static const double bending_weight = 0.3;
+static const double tension_weight = 0.05;
+static const double anchoring_weight = 0.004;
+
+/* The spine was found, so beside it the usual width counts as evidence: from this share of the
+ * vertebra's radius before its centre, backward. */
+static const double spine_front_share = 0.5;
+static const double spine_weight = 0.3;
+static const double spine_tolerance_mm = 6;
+
+/* Hearts differ by centimetres from the usual one, so tolerances start at several times their
+ * own. */
+static const double leniency_factor = 5;
 
 static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, lt_side side) {
     LT_SCRATCH(scratch);
@@ -54,7 +129,8 @@ static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, lt_side side) {
     const lt_grid *grid = &chest->hu.grid;
     const lt_box box = lt_grid_box(grid);
     lt_sheet *sheet = &cavity->medial[side];
-    *sheet = (lt_sheet){.bending = 0.3, .tension = 0.05, .anchoring = 0.004};
+    *sheet = (lt_sheet){
+        .bending = bending_weight, .tension = tension_weight, .anchoring = anchoring_weight};
     LT_TRY(lt_sheet_cover(arena, (double[]){box.low.y, box.low.z},
                           (double[]){box.high.y, box.high.z}, cell_mm, sheet));
     lt_sheet_points points = {0};
@@ -62,16 +138,18 @@ static lt_status fit_side(lt_arena *arena, lt_cavity *cavity, lt_side side) {
         const double y = lt_sheet_coordinate(sheet, node, 0);
         const double z = lt_sheet_coordinate(sheet, node, 1);
         sheet->prior[node] = usual_width(cavity, side, y, z);
-        if (y > lt_vertebra_centre(chest, z).y - 0.5 * lt_vertebra_radius(chest, z)) {
-            LT_PUSH(scratch, points, ((lt_sheet_point){y, z, sheet->prior[node], 0.3, 0.3, 6}));
+        if (y > lt_vertebra_centre(chest, z).y - spine_front_share * lt_vertebra_radius(chest, z)) {
+            LT_PUSH(scratch, points,
+                    ((lt_sheet_point){y, z, sheet->prior[node], spine_weight, spine_weight,
+                                      spine_tolerance_mm}));
         }
     }
-    for (int z = 0; z < grid->size[2]; z += 2) {
-        for (int y = 0; y < grid->size[1]; y += 2) {
+    for (int z = 0; z < grid->size[2]; z += stride_voxels) {
+        for (int y = 0; y < grid->size[1]; y += stride_voxels) {
             LT_TRY(add_row(scratch, cavity, side, y, z, &points));
         }
     }
-    return lt_sheet_fit(sheet, &points, 5);
+    return lt_sheet_fit(sheet, &points, leniency_factor);
 }
 
 lt_status lt_medial_fit(lt_arena *arena, lt_cavity *cavity) {
@@ -79,9 +157,17 @@ lt_status lt_medial_fit(lt_arena *arena, lt_cavity *cavity) {
     return fit_side(arena, cavity, LT_LEFT);
 }
 
+/* Doubt grows fast with each node from the nearest evidence, as a hidden heart is hard to
+ * predict. */
+static const double least_doubt_mm = 3;
+static const double doubt_mm_per_step = 2;
+static const double most_doubt_mm = 14;
+
 lt_clearance lt_medial_clearance(const lt_cavity *cavity, lt_side side, lt_vec point) {
     const lt_sheet *sheet = &cavity->medial[side];
-    return (lt_clearance){lt_lateral_mm(cavity->chest, side, point) -
-                              lt_sheet_at(sheet, sheet->value, point.y, point.z),
-                          fmin(3 + 2 * lt_sheet_at(sheet, sheet->gap, point.y, point.z), 14)};
+    return (lt_clearance){
+        lt_lateral_mm(cavity->chest, side, point) -
+            lt_sheet_at(sheet, sheet->value, point.y, point.z),
+        fmin(least_doubt_mm + doubt_mm_per_step * lt_sheet_at(sheet, sheet->gap, point.y, point.z),
+             most_doubt_mm)};
 }
