@@ -5,21 +5,32 @@
 
 #include <string.h>
 
-enum { PATCH = 4, FLANK = 3 }; /* columns to each side; mm from a plate to the lung beside it */
-static const double column_mm = 2;
-static const double slope_step = 0.25;
-static const double faint_hu = 15;
-static const double vessel_hu = 150;
-static const double least_score = 2.8;
+/* From a plate to the lung beside it: just clear of a blurred fissure. */
+enum { FLANK_MM = 3 };
+
+/* Any plate then lies within a level of some slope that is tried, out to the edge of its patch. */
+static const double slope_step_mm_per_mm = 0.25;
 
 static bool has_flanks(const lt_slab *slab, int at) {
     const int level = at % slab->depth;
-    return level >= FLANK && level < slab->depth - FLANK && slab->inside[at] &&
-           slab->inside[at - FLANK] && slab->inside[at + FLANK];
+    return level >= FLANK_MM && level < slab->depth - FLANK_MM && slab->inside[at] &&
+           slab->inside[at - FLANK_MM] && slab->inside[at + FLANK_MM];
 }
 
+/* Across the columns, the flanks lie this far off: outside a small vessel. */
+enum { FLANK_COLUMNS = 2 };
+
+/* The most that a sample could stand out counts as at least this, so that noise in dense lung does
+ * not. */
+static const double least_contrast_hu = 300;
+
+/* From the rise that noise gives, to that of a small vessel which fills only part of a sample. */
+static const double noise_rise_share = 0.06;
+static const double vessel_rise_share = 0.18;
+
 double lt_slab_vessel(const lt_slab *slab, int at) {
-    const int strides[] = {FLANK, 2 * slab->depth, 2 * slab->depth * slab->size[0]};
+    const int strides[] = {FLANK_MM, FLANK_COLUMNS * slab->depth,
+                           FLANK_COLUMNS * slab->depth * slab->size[0]};
     double beside = slab->hu[at];
     for (int axis = 0; axis < 3 && slab->inside[at]; axis++) {
         if (at >= strides[axis] && at + strides[axis] < lt_slab_count(slab)) {
@@ -28,8 +39,24 @@ double lt_slab_vessel(const lt_slab *slab, int at) {
         }
     }
     /* As a share of the most that it could stand out, so that ground glass does not seem bare. */
-    return lt_ramp((slab->hu[at] - beside) / fmax(-beside, 300), 0.06, 0.18);
+    return lt_ramp((slab->hu[at] - beside) / fmax(-beside, least_contrast_hu), noise_rise_share,
+                   vessel_rise_share);
 }
+
+/* A fissure is thinner than a voxel, so even this faint a rise counts in full. */
+static const double faint_hu = 15;
+
+/* A rise of about this is a vessel's. A ridge fades out between these multiples of it. */
+static const double vessel_hu = 150;
+static const double fade_from_factor = 0.7;
+static const double fade_to_factor = 2;
+
+/* Beside a flank this dense, no fissure can show. */
+static const double dense_flank_hu = -300;
+
+/* A dip counts against a plate, though less than a rise counts for it, so that noise partly
+ * cancels. */
+static const double dip_weight = -0.5;
 
 /* Up to 1 where a sample is brighter than both flanks. Vessels, and the shadows beside them, are
  * most of the lung's texture and far brighter than a fissure, so they are silenced. */
@@ -37,14 +64,19 @@ static double ridge_at(const lt_slab *slab, int at) {
     if (!has_flanks(slab, at)) {
         return 0;
     }
-    const double above = slab->hu[at] - slab->hu[at - FLANK];
-    const double below = slab->hu[at] - slab->hu[at + FLANK];
+    const double above = slab->hu[at] - slab->hu[at - FLANK_MM];
+    const double below = slab->hu[at] - slab->hu[at + FLANK_MM];
     const double rise = fmin(above, below);
-    const double aerated = lt_ramp(fmaxf(slab->hu[at - FLANK], slab->hu[at + FLANK]), -300, -550);
+    const double aerated = lt_ramp(fmaxf(slab->hu[at - FLANK_MM], slab->hu[at + FLANK_MM]),
+                                   dense_flank_hu, LT_SLAB_AERATED_HU);
     return aerated *
-           (rise > 0 ? lt_ramp(rise, 0, faint_hu) * lt_ramp(rise, 2 * vessel_hu, 0.7 * vessel_hu)
-                     : -0.5 * lt_ramp(-rise, 0, faint_hu));
+           (rise > 0 ? lt_ramp(rise, 0, faint_hu) *
+                           lt_ramp(rise, fade_to_factor * vessel_hu, fade_from_factor * vessel_hu)
+                     : dip_weight * lt_ramp(-rise, 0, faint_hu));
 }
+
+/* To each side. Over such a patch a fissure is nearly flat, and noise averages out. */
+enum { PATCH_COLUMNS = 4 };
 
 /* The mean along a line through each sample, which runs along one axis of the columns at a slope.
  */
@@ -56,54 +88,69 @@ static void average_along(const lt_slab *slab, const float *values, int axis, do
         for (int i = 0; i < slab->size[0]; i++) {
             float *own = result + lt_slab_column(slab, i, j);
             const int position = axis == 0 ? i : j;
-            for (int t = lt_max(-PATCH, -position); t <= PATCH && position + t < slab->size[axis];
-                 t++) {
-                const int shift = lt_round(slope * column_mm * t);
+            for (int t = lt_max(-PATCH_COLUMNS, -position);
+                 t <= PATCH_COLUMNS && position + t < slab->size[axis]; t++) {
+                const int shift = lt_round(slope * lt_slab_column_mm * t);
                 const float *other =
                     values + lt_slab_column(slab, i + (axis == 0) * t, j + axis * t);
                 const int end = lt_min(slab->depth, slab->depth - shift);
                 for (int k = lt_max(0, -shift); k < end; k++) {
-                    own[k] += other[k + shift] * (1.0F / (2 * PATCH + 1));
+                    own[k] += other[k + shift] * (1.0F / (2 * PATCH_COLUMNS + 1));
                 }
             }
         }
     }
 }
 
+/* The stride is odd, and grows by two for each so many samples. About half this number are then
+ * read, which is plenty for a median. */
+static const int stride_per_samples = 30000;
+
+/* Of a full ridge. In lung without texture, a smaller spread would make any trace stand out. */
+static const double least_spread_share = 0.03;
+
 /* The usual value in aerated lung, and its spread. Thick slices stretch the texture along the body,
  * so each slope is measured against its own. */
 static lt_status measure_texture(const lt_slab *slab, const float *values, float *middle,
                                  float *per_spread) {
     LT_SCRATCH(scratch);
-    const int stride = 1 + lt_slab_count(slab) / 30000 * 2;
+    const int stride = 1 + lt_slab_count(slab) / stride_per_samples * 2;
     LT_LIST(double) sample = {0};
     for (int at = 0; at < lt_slab_count(slab); at += stride) {
-        if (slab->inside[at] && slab->hu[at] < -550) {
+        if (slab->inside[at] && slab->hu[at] < LT_SLAB_AERATED_HU) {
             LT_PUSH(scratch, sample, values[at]);
         }
     }
-    *per_spread = sample.count > 0
-                      ? (float)(1 / fmax(lt_robust_spread(sample.items, sample.count), 0.03))
-                      : 0;
+    *per_spread =
+        sample.count > 0
+            ? (float)(1 / fmax(lt_robust_spread(sample.items, sample.count), least_spread_share))
+            : 0;
     *middle = sample.count > 0 ? (float)lt_median(sample.items, sample.count) : 0;
     return LT_OK;
 }
+
+/* Low enough for a faint fissure. Texture passes too, but its plates do not line up. */
+static const double least_score_sigmas = 2.8;
+
+/* The two flanks together: on average, they must be nearly half gas. */
+static const float most_flank_sum_hu = -900;
 
 static lt_status list_peaks(lt_arena *arena, const lt_slab *slab, const float *score,
                             const int16_t *tilt, int steepest, lt_plates *plates) {
     *plates = (lt_plates){0};
     for (int at = 0; at < lt_slab_count(slab); at++) {
-        if (score[at] > least_score && has_flanks(slab, at) &&
-            slab->hu[at - FLANK] + slab->hu[at + FLANK] < -900 && score[at] >= score[at - 1] &&
-            score[at] > score[at + 1]) {
+        if (score[at] > least_score_sigmas && has_flanks(slab, at) &&
+            slab->hu[at - FLANK_MM] + slab->hu[at + FLANK_MM] < most_flank_sum_hu &&
+            score[at] >= score[at - 1] && score[at] > score[at + 1]) {
             const int column = at / slab->depth;
             const int steps[] = {tilt[at] / (2 * steepest + 1) - steepest,
                                  tilt[at] % (2 * steepest + 1) - steepest};
-            const lt_plate plate = {column % slab->size[0],
-                                    column / slab->size[0],
-                                    at % slab->depth,
-                                    {slope_step * steps[0], slope_step * steps[1]},
-                                    score[at]};
+            const lt_plate plate = {
+                column % slab->size[0],
+                column / slab->size[0],
+                at % slab->depth,
+                {slope_step_mm_per_mm * steps[0], slope_step_mm_per_mm * steps[1]},
+                score[at]};
             LT_PUSH(arena, *plates, plate);
         }
     }
@@ -130,9 +177,9 @@ lt_status lt_slab_find_plates(lt_arena *arena, const lt_slab *slab, int steepest
     }
     int16_t tried = 0;
     for (int a = -steepest; a <= steepest; a++) {
-        average_along(slab, ridge, 0, a * slope_step, line);
+        average_along(slab, ridge, 0, a * slope_step_mm_per_mm, line);
         for (int b = -steepest; b <= steepest; b++, tried++) {
-            average_along(slab, line, 1, b * slope_step, plate);
+            average_along(slab, line, 1, b * slope_step_mm_per_mm, plate);
             float middle = 0;
             float per_spread = 0;
             LT_TRY(measure_texture(slab, plate, &middle, &per_spread));

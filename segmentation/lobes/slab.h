@@ -7,6 +7,12 @@
 
 #include <stdint.h>
 
+/* A fissure is smooth along itself and thin across, so columns lie further apart than levels. */
+static const double lt_slab_column_mm = 2;
+
+/* Only in lung darker than this do a fissure and the vessels stand out in full. */
+enum { LT_SLAB_AERATED_HU = -550 };
+
 typedef struct {
     int size[2], depth;
     float *hu;       /* [size[1]][size[0]][depth] */
