@@ -46,7 +46,7 @@ def faults(root: Path) -> Iterator[str]:
              if path.suffix in SOURCE_SUFFIXES]
     for path in paths:
         yield from faults_in(root, path)
-    for folder, count in Counter(map(os.path.dirname, paths)).items():
+    for folder, count in Counter(Path(path).parent for path in paths).items():
         if count > MOST_FILES_IN_A_FOLDER:
             yield f"{folder}: holds {count} source files, and may hold {MOST_FILES_IN_A_FOLDER}. Split it."
 

@@ -34,7 +34,7 @@ simulate:
 titrate: {peep_mbar: [6, 10], driving_mbar: [10], longest_s: 10, min_tidal_volume_ml: 0,
           max_tidal_volume_ml: 5000}
 """
-BY_VOLUME = ["--set=titrate.driving_mbar=", "--set=titrate.tidal_volume_ml=[400]"]
+BY_VOLUME = ("--set=titrate.driving_mbar=", "--set=titrate.tidal_volume_ml=[400]")
 NAMING_COLUMNS = ("region", "curve", "rule")
 
 
@@ -122,7 +122,7 @@ def collect(build: Path) -> set[str]:
         (case / "case.yaml").write_text(CASE)
         names = {*installed(prefix), *case_keys(driver), *manoeuvres(driver, case)}
         output_of(driver, "run", case, "--to=simulate")
-        for settings in ([], BY_VOLUME):
+        for settings in ((), BY_VOLUME):
             output_of(driver, "titrate", case, *settings)
             names |= set(outputs(case / "out"))
         cohort.mkdir()
