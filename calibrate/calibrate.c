@@ -46,12 +46,23 @@ static lt_status read_inputs(const lt_stage *stage, lt_pleural *pleural, lt_lung
     LT_TRY(lt_units_read(stage->arena, lt_stage_input(stage, LT_FILE_GROWN_UNITS), LT_GROWN_UNITS,
                          &lung->units));
     LT_TRY(lt_model_check_units(stage->config, &lung->tree, &lung->units, LT_FILE_GROWN_UNITS));
+    if (isnan(pleural->doubt.level_sd_mbar + pleural->doubt.elastance_sd_share)) {
+        pleural->doubt.level_sd_mbar =
+            lt_or(pleural->doubt.level_sd_mbar,
+                  lt_or(stage->config->pleural.level_sd_mbar, lt_assumed_doubt.level_sd_mbar));
+        pleural->doubt.elastance_sd_share =
+            lt_or(pleural->doubt.elastance_sd_share, lt_assumed_doubt.elastance_sd_share);
+        lt_log_warn("%s does not state its 'doubt', so the bands allow %g mbar in the pleural "
+                    "pressure's level and %.0f %% in its rise",
+                    LT_FILE_PLEURAL, pleural->doubt.level_sd_mbar,
+                    100 * pleural->doubt.elastance_sd_share);
+    }
     lt_units_weigh(&lung->units, &pleural->weight);
     lung->chest_wall = pleural->chest_wall;
     return LT_OK;
 }
 
-/* `fit` is null if there was none, and `bedside` if there is no recording. */
+/* `bedside` is null if there is no recording. */
 static lt_status write_results(const lt_stage *stage, const lt_lung *lung,
                                const lt_pleural *pleural, const lt_bedside *bedside,
                                const lt_fit *fit) {
@@ -64,11 +75,12 @@ static lt_status write_results(const lt_stage *stage, const lt_lung *lung,
         lt_fields_write(lt_node_add(document, "one_compartment", LT_NODE_MAP),
                         lt_compartment_fields, &bedside->compartment);
     }
-    if (fit) {
-        lt_fit_summarise(fit, config, bedside, document);
+    if (bedside && fit->method != LT_FIT_NONE) {
+        lt_fit_summarise(fit, bedside, document);
         LT_TRY(lt_ct_match_report(lung, &pleural->ventilation,
                                   lt_node_add(stage->figures, "ct_match", LT_NODE_MAP)));
     }
+    lt_members_write(document, &fit->members);
     LT_TRY(lt_curves_write(lt_stage_output(stage, "calibrate/pressure_volume.csv"), lung, pleural,
                            bedside, stage->figures));
     LT_TRY(lt_units_write(lt_stage_output(stage, LT_FILE_UNITS), &lung->units, LT_CALIBRATED_UNITS,
@@ -96,16 +108,15 @@ lt_status lt_calibrate_stage(const lt_stage *stage) {
     }
 
     lt_bedside *bedside = NULL;
-    lt_fit *fit = NULL;
     if (config->recording) {
         LT_ALLOC(arena, bedside, 1);
         LT_TRY(lt_bedside_load(arena, config, LT_WINDOWS_ONLY, bedside));
     }
-    if (bedside && config->calibrate.method != LT_FIT_NONE) {
-        LT_ALLOC(arena, fit, 1);
-        LT_TRY_IN(lt_case_file(config, "recording"),
-                  lt_fit_parameters(config, bedside, &pleural, draws, &recipe, &lung, fit));
-    } else if (bedside) {
+    lt_fit *fit = NULL;
+    LT_ALLOC(arena, fit, 1);
+    LT_TRY_IN(bedside ? lt_case_file(config, "recording") : config->path,
+              lt_fit_parameters(arena, config, bedside, &pleural, draws, &recipe, &lung, fit));
+    if (bedside && fit->method == LT_FIT_NONE) {
         LT_TRY(lt_assume(arena, &pleural.assumed,
                          "nothing was fitted, so the parameters that the case does not pin "
                          "are the paper's Table 2"));

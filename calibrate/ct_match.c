@@ -3,12 +3,44 @@
 #include "lib/common/log.h"
 #include "lib/common/statistics.h"
 #include "model/drive.h"
+#include "model/parametrize.h"
 
 #include <omp.h>
 
 static const double breathing_s = 60;
 static const double step_s = 0.025;
 static const double poor_total_error = 0.1;
+
+/* A unit has left its class only if it has also gained this share of gas, which is 30 HU. */
+static const double clear_gain_share = 0.03;
+static const double much_airless_share = 0.2;
+
+/* The share of the CT's airless tissue that is no longer so: now, or once its breaths are steady.
+ */
+static lt_status airless_opened(const lt_lung *lung, const lt_ventilation *ventilation,
+                                const lt_solver *solver, double *share) {
+    LT_SCRATCH(scratch);
+    const lt_units *units = &lung->units;
+    const lt_recipe recipe = {.parameters = lung->parameters, .ventilation = *ventilation};
+    lt_unit_sample *samples = NULL;
+    LT_ALLOC(scratch, samples, units->count);
+    lt_solver_sample_units(solver, samples);
+    double airless_ml = 0;
+    double opened_ml = 0;
+    for (int u = 0; u < units->count; u++) {
+        if (units->aeration[u] == LT_NON_AERATED) {
+            const double gas_ml =
+                fmax(samples[u].volume_ml, lt_airless_unit_steady_gas_ml(&recipe, units, u));
+            const double gas_share = gas_ml / (gas_ml + units->water_volume_ml[u]);
+            airless_ml += units->water_volume_ml[u];
+            opened_ml += units->water_volume_ml[u] *
+                         (lt_aeration_of(-1000 * gas_share) != LT_NON_AERATED &&
+                          gas_share > lt_gas_share(units->hu[u]) + clear_gain_share);
+        }
+    }
+    *share = airless_ml > 0 ? opened_ml / airless_ml : 0;
+    return LT_OK;
+}
 
 /* A unit's error is in its share of gas, so 0.01 is 10 HU. */
 static lt_status add_errors(const lt_units *units, const lt_solver *solver, lt_node *map,
@@ -51,6 +83,16 @@ lt_status lt_ct_match_report(const lt_lung *lung, const lt_ventilation *ventilat
                     "CT, as with gas "
                     "trapping or a wrong ct_peep_mbar",
                     100 * error);
+    }
+    double opened = 0;
+    LT_TRY(airless_opened(lung, ventilation, solver, &opened));
+    lt_node_add_figure(map, "airless_opened_share", opened);
+    if (opened > much_airless_share) {
+        lt_log_warn("the fit opens %.0f %% of the CT's airless (non-aerated) lung under normal "
+                    "breaths, which the scan contradicts: it has bought the recording's volumes "
+                    "with lung that is shut, so do not trust its recruitment. Check ct_peep_mbar, "
+                    "and that scan and recording are of one patient",
+                    100 * opened);
     }
     return LT_OK;
 }

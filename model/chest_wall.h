@@ -43,4 +43,13 @@ static inline lt_chest_wall lt_chest_wall_shifted(lt_chest_wall wall, double vol
     return wall;
 }
 
+/* A curve that rises `scale` times as steeply, and lies `shift_mbar` higher at PEEP. */
+static inline lt_chest_wall lt_chest_wall_varied(lt_chest_wall wall, double shift_mbar,
+                                                 double scale) {
+    wall.a_mbar += shift_mbar + (1 - scale) * wall.c_mbar;
+    wall.b_mbar *= scale;
+    wall.c_mbar *= scale;
+    return wall;
+}
+
 #endif

@@ -30,6 +30,7 @@ typedef struct {
 
     /* For whoever records the run. */
     lt_phase phase;
+    bool cuts_breath; /* a breath that ends with it is only a piece of one */
     bool hidden;   /* it only prepares the lung: the clock stands still, and nothing is written */
     double skip_s; /* the clock jumps by this much before it */
     const void *tag;

@@ -33,16 +33,21 @@ lt_status lt_tree_alloc(lt_arena *arena, int count, lt_tree *tree) {
                       (double **[]){&tree->radius_mm, &tree->length_mm, NULL});
 }
 
+lt_status lt_units_branch(lt_arena *arena, lt_units *units) {
+    return alloc_each(arena, units->count,
+                      (int **[]){&units->aeration, &units->on_closing_path, NULL},
+                      (double **[]){&units->tissue_volume_ml, &units->v0_max_ml, &units->v0_ml,
+                                    &units->volume_ml, &units->p_op_min_mbar, &units->tau_s, NULL});
+}
+
 lt_status lt_units_alloc(lt_arena *arena, int count, lt_units *units) {
     units->count = count;
     LT_ALLOC(arena, units->position, count);
-    return alloc_each(
-        arena, count,
-        (int **[]){&units->airway, &units->lobe, &units->aeration, &units->on_closing_path, NULL},
-        (double **[]){&units->hu, &units->total_volume_ml, &units->gas_volume_ml,
-                      &units->water_volume_ml, &units->height_mm, &units->tissue_volume_ml,
-                      &units->v0_max_ml, &units->v0_ml, &units->volume_ml, &units->p_op_min_mbar,
-                      &units->tau_s, &units->ppl_weight_mbar, NULL});
+    LT_TRY(lt_units_branch(arena, units));
+    return alloc_each(arena, count, (int **[]){&units->airway, &units->lobe, NULL},
+                      (double **[]){&units->hu, &units->total_volume_ml, &units->gas_volume_ml,
+                                    &units->water_volume_ml, &units->height_mm,
+                                    &units->ppl_weight_mbar, NULL});
 }
 
 static lt_status count_daughters(lt_arena *arena, const lt_tree *tree, int **daughters) {

@@ -52,6 +52,7 @@ typedef struct {
     double airway_distensibility_per_mbar, airway_resistance_scale;
     double gas_density_kg_m3, gas_viscosity_pa_s;
     double tube_k1_mbar_s_l, tube_k2_mbar_s2_l2;
+    double recruitable_scale, dp_memory_mbar; /* ours; 1 and 0 give the paper's model */
 } lt_parameters;
 
 /* The paper's Table 3. Transpulmonary pressures (ptp) are at the balloon's height. */
@@ -102,6 +103,10 @@ typedef struct {
 
 lt_status lt_tree_alloc(lt_arena *arena, int count, lt_tree *tree);
 lt_status lt_units_alloc(lt_arena *arena, int count, lt_units *units);
+
+/* Gives a copy of some units its own arrays for what a parametrization sets. It shares the others.
+ */
+lt_status lt_units_branch(lt_arena *arena, lt_units *units);
 
 /* Lists the airways so that each comes after its parent. Refuses what is not one tree. */
 lt_status lt_tree_order(lt_arena *arena, const lt_tree *tree, int **order);

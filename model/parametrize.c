@@ -72,11 +72,18 @@ lt_status lt_recipe_measure_ratio(lt_recipe *recipe, const lt_units *units) {
     return LT_OK;
 }
 
+/* How much of a normal breath's fall in pressure the memory keeps from closing anything. */
+static double remembered_mbar(const lt_recipe *recipe) {
+    return fmin(recipe->parameters.dp_memory_mbar,
+                recipe->ventilation.ptp_endinsp_mbar - recipe->ventilation.ptp_peep_mbar);
+}
+
 lt_oscillation lt_steady_oscillation(const lt_recipe *recipe, double tau_s, double excess_mbar) {
     const lt_ventilation *v = &recipe->ventilation;
     const double swing = v->ptp_endinsp_mbar - v->ptp_peep_mbar;
     const double high = lt_recruitment_target(&recipe->parameters, excess_mbar + swing);
-    const double low = lt_recruitment_target(&recipe->parameters, excess_mbar);
+    const double low =
+        lt_recruitment_target(&recipe->parameters, excess_mbar + remembered_mbar(recipe));
     const double rise = lt_recruitment_progress(tau_s, v->t_insp_s);
     const double fall = lt_recruitment_progress(tau_s, v->t_exp_s);
     const double inspired = lt_mix(low, high, rise / (rise + fall - rise * fall));
@@ -87,7 +94,9 @@ lt_oscillation lt_steady_oscillation(const lt_recipe *recipe, double tau_s, doub
 static double excess_that_gives(const lt_recipe *recipe, double tau_s, double expired) {
     const double swing = recipe->ventilation.ptp_endinsp_mbar - recipe->ventilation.ptp_peep_mbar;
     const double range = recipe->parameters.dp_max_min_mbar;
-    const double bends[] = {-swing, fmin(0, range - swing), fmax(0, range - swing), range};
+    const double kept = remembered_mbar(recipe);
+    const double bends[] = {-swing, fmin(-kept, range - swing), fmax(-kept, range - swing),
+                            range - kept};
     double below = recipe->parameters.k_coll;
     for (int k = 1; k < LT_COUNT(bends); k++) {
         const double above = lt_steady_oscillation(recipe, tau_s, bends[k]).expired;
@@ -96,7 +105,7 @@ static double excess_that_gives(const lt_recipe *recipe, double tau_s, double ex
         }
         below = above;
     }
-    return range;
+    return range - kept;
 }
 
 /* Water that open tissue does not account for is flooded tissue and its edema. */
@@ -108,7 +117,9 @@ static void set_collapsed_volumes(const lt_recipe *recipe, double share, double 
     const double tissue_ml = open_ml + (water_ml - open_ml) / (1 + recipe->parameters.k_edema);
     const double least = fmax(v0_ml / tissue_ml, least_ratio_share * ratio->typical);
     units->tissue_volume_ml[u] = tissue_ml;
-    units->v0_max_ml[u] = tissue_ml * normal_above(ratio->typical, ratio->spread, least, share);
+    const double scale = recipe->parameters.recruitable_scale;
+    units->v0_max_ml[u] =
+        tissue_ml * normal_above(scale * ratio->typical, scale * ratio->spread, least, share);
     units->v0_ml[u] = fmax(v0_ml, recipe->parameters.k_coll * units->v0_max_ml[u]);
 }
 
@@ -173,16 +184,10 @@ lt_status lt_lung_parametrize(lt_recipe *recipe, const lt_draws *draws, lt_lung 
     return LT_OK;
 }
 
-double lt_steady_gas_drift_ml(const lt_recipe *recipe, const lt_units *units) {
-    double drift_ml = 0;
-    for (int u = 0; u < units->count; u++) {
-        if (units->aeration[u] == LT_NON_AERATED) {
-            const double excess = recipe->ventilation.ptp_peep_mbar - units->ppl_weight_mbar[u] -
-                                  units->p_op_min_mbar[u];
-            const double v0_ml = units->v0_max_ml[u] *
-                                 lt_steady_oscillation(recipe, units->tau_s[u], excess).expired;
-            drift_ml += units->volume_ml[u] * fabs(v0_ml / units->v0_ml[u] - 1);
-        }
-    }
-    return drift_ml;
+double lt_airless_unit_steady_gas_ml(const lt_recipe *recipe, const lt_units *units, int u) {
+    const double excess =
+        recipe->ventilation.ptp_peep_mbar - units->ppl_weight_mbar[u] - units->p_op_min_mbar[u];
+    const double v0_ml =
+        units->v0_max_ml[u] * lt_steady_oscillation(recipe, units->tau_s[u], excess).expired;
+    return units->volume_ml[u] * v0_ml / units->v0_ml[u];
 }

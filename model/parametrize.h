@@ -7,6 +7,11 @@
 
 typedef enum { LT_HYPERBOLIC, LT_EXPONENTIAL, LT_LOG_NORMAL } lt_tau_distribution;
 
+/* The median time constant, in units of T. */
+static inline double lt_tau_median(lt_tau_distribution distribution) {
+    return distribution == LT_HYPERBOLIC ? 2 : distribution == LT_EXPONENTIAL ? M_LN2 : 1;
+}
+
 /* A unit's random numbers, each uniform between 0 and 1. They stay fixed while parameters change.
  */
 typedef struct {
@@ -52,8 +57,8 @@ typedef struct {
 /* `excess_mbar` is how far the transpulmonary pressure at PEEP lies above the foot of the path. */
 lt_oscillation lt_steady_oscillation(const lt_recipe *recipe, double tau_s, double excess_mbar);
 
-/* The gas by which the non-aerated units will differ from their start once they oscillate steadily.
- * The paper keeps them from opening fully in a normal breath, but not from opening in part. */
-double lt_steady_gas_drift_ml(const lt_recipe *recipe, const lt_units *units);
+/* The gas of a non-aerated unit at end-expiration, once it oscillates steadily. The paper keeps it
+ * from opening fully in a normal breath, but not from opening in part. */
+double lt_airless_unit_steady_gas_ml(const lt_recipe *recipe, const lt_units *units, int u);
 
 #endif

@@ -7,7 +7,7 @@
 
 enum { HUBS = 8, PRESSURE = 0, TAU, HEIGHT, DENSITY, FEATURES };
 
-static const int pools_of[LT_AERATIONS] = {160, 96, 64};
+static const int pools_of[][LT_AERATIONS] = {[LT_COARSE] = {32, 40, 24}, [LT_FINE] = {160, 96, 64}};
 
 /* The features by which each class is split, in turn. A poorly aerated unit's critical pressure
  * follows from its density, not from a draw. */
@@ -115,9 +115,9 @@ static void restore_spread(pooling *p, member *members, int count, int first_poo
 }
 
 static lt_status pool_units(lt_arena *arena, const lt_units *full, const lt_draws *draws,
-                            lt_reduction *reduction) {
+                            const int *pools, lt_reduction *reduction) {
     LT_SCRATCH(scratch);
-    const int most = pools_of[0] + pools_of[1] + pools_of[2];
+    const int most = pools[0] + pools[1] + pools[2];
     pooling p = {.full = full, .draws = draws, .reduction = reduction};
     member *members = NULL;
     LT_ALLOC(scratch, members, full->count);
@@ -137,7 +137,7 @@ static lt_status pool_units(lt_arena *arena, const lt_units *full, const lt_draw
         }
         const int first_pool = p.count;
         if (count > 0) {
-            split(&p, members, count, lt_min(count, pools_of[kind]), split_order[kind], 0);
+            split(&p, members, count, lt_min(count, pools[kind]), split_order[kind], 0);
             restore_spread(&p, members, count, first_pool, PRESSURE);
             restore_spread(&p, members, count, first_pool, TAU);
         }
@@ -213,9 +213,9 @@ static lt_status make_tree(lt_arena *arena, const lt_lung *full, lt_lung *lung) 
 }
 
 lt_status lt_reduction_make(lt_arena *arena, const lt_lung *full, const lt_draws *draws,
-                            const lt_recipe *recipe, lt_reduction *reduction) {
+                            const lt_recipe *recipe, lt_grain grain, lt_reduction *reduction) {
     *reduction = (lt_reduction){.lung = *full, .recipe = *recipe};
-    LT_TRY(pool_units(arena, &full->units, draws, reduction));
+    LT_TRY(pool_units(arena, &full->units, draws, pools_of[grain], reduction));
     return make_tree(arena, full, &reduction->lung);
 }
 
@@ -229,17 +229,9 @@ lt_status lt_reduction_lung(lt_arena *arena, const lt_reduction *reduction,
     recipe.ratio.spread *= factor;
     recipe.parameters = *parameters;
 
-    const lt_units *pools = &reduction->lung.units;
     *lung = reduction->lung;
-    LT_TRY(lt_units_alloc(arena, pools->count, &lung->units));
     lt_units *units = &lung->units;
-    units->airway = pools->airway;
-    units->hu = pools->hu;
-    units->total_volume_ml = pools->total_volume_ml;
-    units->gas_volume_ml = pools->gas_volume_ml;
-    units->water_volume_ml = pools->water_volume_ml;
-    units->height_mm = pools->height_mm;
-    units->ppl_weight_mbar = pools->ppl_weight_mbar;
+    LT_TRY(lt_units_branch(arena, units));
     for (int k = 0; k < units->count; k++) {
         lt_parametrize_unit(&recipe, reduction->draws[k], units, k);
     }
@@ -250,10 +242,15 @@ lt_status lt_reduction_lung(lt_arena *arena, const lt_reduction *reduction,
 double lt_reduction_drift(const lt_reduction *reduction, const lt_lung *lung) {
     const lt_recipe recipe = {.parameters = lung->parameters,
                               .ventilation = reduction->recipe.ventilation};
-    double tolerance_ml = 0;
-    for (int k = 0; k < lung->units.count; k++) {
-        tolerance_ml += lung->units.total_volume_ml[k] *
-                        (0.002 + 0.02 * (lung->units.aeration[k] == LT_NON_AERATED));
+    const lt_units *pools = &lung->units;
+    double drift_ml = 0;
+    double tolerance_ml = 0.002 * lt_sum(pools->total_volume_ml, pools->count);
+    for (int k = 0; k < pools->count; k++) {
+        if (pools->aeration[k] == LT_NON_AERATED) {
+            drift_ml +=
+                fabs(lt_airless_unit_steady_gas_ml(&recipe, pools, k) - pools->gas_volume_ml[k]);
+            tolerance_ml += 0.02 * pools->total_volume_ml[k];
+        }
     }
-    return lt_steady_gas_drift_ml(&recipe, &lung->units) / tolerance_ml;
+    return drift_ml / tolerance_ml;
 }

@@ -1,4 +1,4 @@
-/* A few hundred units that behave as the whole lung does, for any parameters: the model on which
+/* A few pools of units that behave as the whole lung does, for any parameters: the model on which
  * fits and ensembles run. Units alike in aeration, height and random draws are pooled, and the tree
  * is replaced by the trachea and one equivalent airway for each pool. */
 #ifndef LT_MODEL_REDUCED_H
@@ -13,16 +13,20 @@ typedef struct {
     double typical_weight_mbar; /* of its normal units, by which the ratio follows the spring */
 } lt_reduction;
 
+/* About 100 pools, for the many runs of derivatives and ensembles; or about 300. */
+typedef enum { LT_COARSE, LT_FINE } lt_grain;
+
 /* `full` needs its units' scan data and ppl_weight_mbar, and `recipe` its ratio. */
 lt_status lt_reduction_make(lt_arena *arena, const lt_lung *full, const lt_draws *draws,
-                            const lt_recipe *recipe, lt_reduction *reduction);
+                            const lt_recipe *recipe, lt_grain grain, lt_reduction *reduction);
 
 /* The reduced lung under other parameters. May be called from several threads at once. */
 lt_status lt_reduction_lung(lt_arena *arena, const lt_reduction *reduction,
                             const lt_parameters *parameters, lt_lung *lung);
 
-/* A residual by which a fit keeps the airless lung of the CT airless: its drift, in units of 2 % of
- * its own volume and 0.2 % of the lung's. `lung` is from lt_reduction_lung. */
+/* A residual by which a fit keeps the airless lung of the CT airless: how far its steady gas lies
+ * from the CT's, in units of 2 % of its own volume and 0.2 % of the lung's. `lung` is from
+ * lt_reduction_lung. */
 double lt_reduction_drift(const lt_reduction *reduction, const lt_lung *lung);
 
 #endif

@@ -56,10 +56,18 @@ LT_EQUATION lt_real lt_path_after(const lt_parameters *p, lt_real closing, lt_re
     return lt_real_max(closing, 1 - not_open) * not_closed;
 }
 
+/* Our memory of partial loops, a play operator: what has opened stays open until the pressure has
+ * fallen by dp_memory_mbar. With none, this is the paper's target. */
+LT_EQUATION lt_real lt_remembered_target(const lt_parameters *p, lt_real share, lt_real excess) {
+    return lt_real_min(lt_real_max(share, lt_recruitment_target(p, excess)),
+                       lt_recruitment_target(p, excess + p->dp_memory_mbar));
+}
+
 /* V0 / V0,max after it has made `progress` toward the target that `pressure` sets. */
 LT_EQUATION lt_real lt_recruitment_step(const lt_parameters *p, lt_real share, lt_real pressure,
                                         lt_real p_op_min, lt_real closing, lt_real progress) {
-    const lt_real target = lt_recruitment_target(p, pressure - lt_path_foot(p, p_op_min, closing));
+    const lt_real target =
+        lt_remembered_target(p, share, pressure - lt_path_foot(p, p_op_min, closing));
     return share + progress * (target - share);
 }
 

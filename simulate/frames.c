@@ -150,14 +150,14 @@ lt_status lt_frames_note_changes(lt_frames_writer *writer, const lt_solver *solv
 }
 
 static lt_status write_summary(const lt_frames_writer *writer, const lt_meter *meter,
-                               lt_span span) {
+                               const lt_strain_ranks *ranks, lt_span span) {
     LT_SCRATCH(scratch);
     const lt_lung *lung = writer->lung;
     arrays set = {0};
     LT_TRY(add_floats(scratch, &set,
                       (const char *[]){"peak_strain", "peak_open_strain", "last_breath_strain",
                                        "tidal_recruitment", "cumulative_recruitment", "open_change",
-                                       "open_proportion", NULL},
+                                       "open_proportion", "tidal_strain", NULL},
                       lung->units.count));
     for (int u = 0; u < lung->units.count; u++) {
         const lt_unit_history *history = &meter->histories[u];
@@ -170,6 +170,7 @@ static lt_status write_summary(const lt_frames_writer *writer, const lt_meter *m
             as_proportion(lung, track->opened),
             as_proportion(lung, track->open - history->first_open),
             lt_open_proportion(&lung->parameters, track->open, 1),
+            history->tidal_strain,
         };
         set_row(&set, u, row, LT_COUNT(row));
     }
@@ -183,6 +184,11 @@ static lt_status write_summary(const lt_frames_writer *writer, const lt_meter *m
         set.list[set.count++] =
             (lt_array){lt_format(scratch, "open_change_%g_%g", pair.from_s, pair.to_s), LT_FLOAT32,
                        writer->open_changes + (ptrdiff_t)c * lung->units.count};
+    }
+    set.list[set.count++] = (lt_array){"strain_rank", LT_FLOAT32, ranks->rank};
+    if (ranks->low) {
+        set.list[set.count++] = (lt_array){"strain_rank_low", LT_FLOAT32, ranks->low};
+        set.list[set.count++] = (lt_array){"strain_rank_high", LT_FLOAT32, ranks->high};
     }
     return write_points(writer, "summary.vtp", &set);
 }
@@ -208,9 +214,10 @@ static lt_status write_collection(const lt_frames_writer *writer, const char *na
     return lt_output_close(output);
 }
 
-lt_status lt_frames_finish(const lt_frames_writer *writer, const lt_meter *meter, lt_span span) {
+lt_status lt_frames_finish(const lt_frames_writer *writer, const lt_meter *meter,
+                           const lt_strain_ranks *ranks, lt_span span) {
     LT_TRY(write_collection(writer, "lung.pvd", (const char *[]){"units", "airways", NULL}));
     LT_TRY(write_collection(writer, "units.pvd", (const char *[]){"units", NULL}));
     LT_TRY(write_collection(writer, "airways.pvd", (const char *[]){"airways", NULL}));
-    return write_summary(writer, meter, span);
+    return write_summary(writer, meter, ranks, span);
 }

@@ -3,7 +3,7 @@
 #define LT_SIMULATE_FRAMES_H
 
 #include "lib/formats/adapters/vtk.h"
-#include "simulate/run.h"
+#include "simulate/bands/run_bands.h"
 
 typedef struct {
     const char *folder, *note;
@@ -26,6 +26,7 @@ lt_status lt_frames_note_changes(lt_frames_writer *writer, const lt_solver *solv
                                  double now_s);
 
 /* Writes lung.pvd and summary.vtp for a run over `span`. */
-lt_status lt_frames_finish(const lt_frames_writer *writer, const lt_meter *meter, lt_span span);
+lt_status lt_frames_finish(const lt_frames_writer *writer, const lt_meter *meter,
+                           const lt_strain_ranks *ranks, lt_span span);
 
 #endif

@@ -25,26 +25,33 @@ const lt_csv_column lt_measure_columns[] = {
     COLUMN(strain_p99),
     COLUMN(open_strain_p95),
     COLUMN(overstrained_fraction),
+    COLUMN(tidal_strain),
+    COLUMN(tidal_strain_p95),
+    COLUMN(tidal_overstrained_fraction),
+    COLUMN(collapsed_fraction),
     {0},
 };
 
 static const double sample_interval_s = 0.1;
 static const double joule_per_mbar_ml = 1e-4;
+static const double usual_tidal_strain_threshold = 1.5; /* Protti et al., in healthy pigs */
 
 /* Percentiles come from histograms of the strain, from 0 to 8 in steps of 0.002. */
 enum { BINS = 4000, BINS_PER_STRAIN = 500, CELLS = (LT_LOBES + 1) * LT_MAX_BANDS };
 
-/* The three regions of a cell. A unit without a lobe has -1 for it. */
+enum { STRAIN, OPEN_STRAIN, TIDAL_STRAIN, HISTOGRAMS };
+
+/* The three regions of a cell, of which those that it lacks are -1. */
 static void regions_of(const lt_meter *meter, int cell, int *regions) {
     regions[0] = 0;
-    regions[1] = LT_FIRST_BAND + cell % meter->bands;
-    regions[2] = cell >= meter->bands ? cell / meter->bands : -1;
+    regions[1] = meter->bands ? LT_FIRST_BAND + cell % meter->bands : -1;
+    regions[2] = meter->bands && cell >= meter->bands ? cell / meter->bands : -1;
 }
 
 /* Adds each cell's value to its regions. */
 static void spread(const lt_meter *meter, const double *cells, double *sums) {
     memset(sums, 0, LT_MAX_REGIONS * sizeof *sums);
-    for (int cell = 0; cell < (LT_LOBES + 1) * meter->bands; cell++) {
+    for (int cell = 0; cell < lt_max((LT_LOBES + 1) * meter->bands, 1); cell++) {
         int regions[3];
         regions_of(meter, cell, regions);
         for (int k = 0; k < 3 && regions[k] >= 0; k++) {
@@ -62,25 +69,30 @@ static void place_units(lt_meter *meter) {
         high = fmax(high, units->height_mm[u]);
     }
     for (int band = 0; band <= meter->bands; band++) {
-        meter->band_edges_mm[band] = lt_mix(low, high, (double)band / meter->bands);
+        meter->band_edges_mm[band] = lt_mix(low, high, (double)band / lt_max(meter->bands, 1));
     }
     meter->weights = lt_sum(units->tissue_volume_ml, units->count) > 0 ? units->tissue_volume_ml
                                                                        : units->v0_max_ml;
+    meter->masses =
+        lt_sum(units->water_volume_ml, units->count) > 0 ? units->water_volume_ml : meter->weights;
+    double mass[CELLS] = {0};
     double v0_max[CELLS] = {0};
     double tissue[CELLS] = {0};
     for (int u = 0; u < units->count; u++) {
         const int band =
             high > low ? (int)(meter->bands * lt_ramp(units->height_mm[u], low, high)) : 0;
-        meter->cell[u] = units->lobe[u] * meter->bands + lt_min(band, meter->bands - 1);
+        meter->cell[u] = units->lobe[u] * meter->bands + lt_min(band, lt_max(meter->bands - 1, 0));
+        mass[meter->cell[u]] += meter->masses[u];
         v0_max[meter->cell[u]] += units->v0_max_ml[u];
         tissue[meter->cell[u]] += meter->weights[u];
     }
+    spread(meter, mass, meter->mass_g);
     spread(meter, v0_max, meter->v0_max_ml);
     spread(meter, tissue, meter->tissue_ml);
 }
 
 static void track_units(lt_meter *meter, double ppl_mbar, lt_region_sample *regions) {
-    enum { VOLUME, V0, PALV, WEIGHT, SUMS };
+    enum { VOLUME, V0, PALV, WEIGHT, SHUT, SUMS };
     const lt_units *units = &meter->lung->units;
     double cells[SUMS][CELLS] = {{0}};
     for (int u = 0; u < units->count; u++) {
@@ -98,6 +110,7 @@ static void track_units(lt_meter *meter, double ppl_mbar, lt_region_sample *regi
         const int cell = meter->cell[u];
         cells[VOLUME][cell] += sample.volume_ml;
         cells[V0][cell] += v0_ml;
+        cells[SHUT][cell] += meter->masses[u] * (1 - sample.open);
         cells[PALV][cell] += sample.volume_ml * sample.pressure_mbar;
         cells[WEIGHT][cell] += sample.volume_ml * units->ppl_weight_mbar[u];
     }
@@ -108,9 +121,13 @@ static void track_units(lt_meter *meter, double ppl_mbar, lt_region_sample *regi
     for (int r = 0; r < meter->regions; r++) {
         const double per_volume = sums[VOLUME][r] > 0 ? 1 / sums[VOLUME][r] : 0;
         /* The whole lung's transpulmonary pressure is the bedside one, at the balloon's height. */
-        regions[r] =
-            (lt_region_sample){sums[VOLUME][r], sums[V0][r], sums[PALV][r] * per_volume + ppl_mbar,
-                               (sums[PALV][r] - (r ? sums[WEIGHT][r] : 0)) * per_volume};
+        regions[r] = (lt_region_sample){
+            sums[VOLUME][r], sums[V0][r], sums[PALV][r] * per_volume + ppl_mbar,
+            (sums[PALV][r] - (r ? sums[WEIGHT][r] : 0)) * per_volume,
+            meter->mass_g[r] > 0
+                ? lt_clamp(sums[SHUT][r] / meter->mass_g[r] / (1 - meter->lung->parameters.k_coll),
+                           0, 1)
+                : 0};
     }
 }
 
@@ -170,6 +187,7 @@ void lt_meter_turn(lt_meter *meter, const lt_solver *solver, double time_s) {
     state->breath.t_insp_s = time_s - state->breath.start_s;
     for (int r = 0; r < meter->regions; r++) {
         lt_measures *m = &state->breath.region[r];
+        m->collapsed_end_insp = state->now[r].collapsed_fraction;
         m->plateau_mbar = state->now[r].palv_mbar;
         m->ptp_end_insp_mbar = state->now[r].ptp_mbar;
         m->open_fraction_end_insp = state->now[r].v0_ml / meter->v0_max_ml[r];
@@ -186,8 +204,18 @@ static double percentile(const double *bins, double total, double share) {
     return NAN;
 }
 
-static double *bins_of(const lt_meter *meter, int region, bool open) {
-    return meter->bins + (ptrdiff_t)BINS * (2 * region + open);
+static double *bins_of(const lt_meter *meter, int region, int histogram) {
+    return meter->bins + (ptrdiff_t)BINS * (HISTOGRAMS * region + histogram);
+}
+
+/* Tidal strain is mostly far under 1, but has no bound in a unit that opens from nothing. This
+ * brings all of it within the histogram, with the finest steps at the low end. */
+static double squeezed(double tidal_strain) {
+    return (double)BINS / BINS_PER_STRAIN * tidal_strain / (1 + tidal_strain);
+}
+
+static double unsqueezed(double value) {
+    return value / ((double)BINS / BINS_PER_STRAIN - value);
 }
 
 static int bin_of(double strain) {
@@ -196,19 +224,26 @@ static int bin_of(double strain) {
 
 static void measure_units(lt_meter *meter, lt_breath_measures *breath) {
     const lt_units *units = &meter->lung->units;
-    memset(meter->bins, 0, (size_t)meter->regions * 2 * BINS * sizeof *meter->bins);
+    memset(meter->bins, 0, (size_t)meter->regions * HISTOGRAMS * BINS * sizeof *meter->bins);
     for (int u = 0; u < units->count; u++) {
         const lt_unit_track *track = &meter->tracks[u];
         lt_unit_history *history = &meter->histories[u];
         history->breath_strain =
             lt_strain(track->most_volume_ml, units->v0_max_ml[u], units->tissue_volume_ml[u]);
         history->breath_opening = track->most_open - track->least_open;
+        history->tidal_volume_ml = track->most_volume_ml - track->start_volume_ml;
+        history->tidal_strain = history->tidal_volume_ml / meter->samples[u].volume_ml;
         int regions[3];
         regions_of(meter, meter->cell[u], regions);
         for (int k = 0; k < 3 && regions[k] >= 0; k++) {
             lt_measures *m = &breath->region[regions[k]];
-            bins_of(meter, regions[k], false)[bin_of(history->breath_strain)] += meter->weights[u];
-            bins_of(meter, regions[k], true)[bin_of(track->most_open_strain)] += meter->weights[u];
+            bins_of(meter, regions[k], STRAIN)[bin_of(history->breath_strain)] += meter->weights[u];
+            bins_of(meter, regions[k], OPEN_STRAIN)[bin_of(track->most_open_strain)] +=
+                meter->weights[u];
+            bins_of(meter, regions[k], TIDAL_STRAIN)[bin_of(squeezed(history->tidal_strain))] +=
+                meter->weights[u];
+            m->tidal_overstrained_fraction +=
+                meter->weights[u] * (history->tidal_strain > meter->tidal_strain_threshold);
             m->overstrained_fraction +=
                 meter->weights[u] * (history->breath_strain > meter->strain_threshold);
             m->tidal_recruitment += history->breath_opening * units->v0_max_ml[u];
@@ -227,10 +262,15 @@ static void finish_region(const lt_meter *meter, int r, double duration_s, lt_me
     m->mechanical_power_j_min *= joule_per_mbar_ml * 60 / duration_s;
     m->tidal_recruitment /= meter->v0_max_ml[r];
     m->overstrained_fraction /= meter->tissue_ml[r];
-    m->strain_p50 = percentile(bins_of(meter, r, false), meter->tissue_ml[r], 0.5);
-    m->strain_p95 = percentile(bins_of(meter, r, false), meter->tissue_ml[r], 0.95);
-    m->strain_p99 = percentile(bins_of(meter, r, false), meter->tissue_ml[r], 0.99);
-    m->open_strain_p95 = percentile(bins_of(meter, r, true), meter->tissue_ml[r], 0.95);
+    m->strain_p50 = percentile(bins_of(meter, r, STRAIN), meter->tissue_ml[r], 0.5);
+    m->strain_p95 = percentile(bins_of(meter, r, STRAIN), meter->tissue_ml[r], 0.95);
+    m->strain_p99 = percentile(bins_of(meter, r, STRAIN), meter->tissue_ml[r], 0.99);
+    m->open_strain_p95 = percentile(bins_of(meter, r, OPEN_STRAIN), meter->tissue_ml[r], 0.95);
+    m->tidal_strain = m->tidal_volume_ml / now->volume_ml;
+    m->tidal_strain_p95 =
+        unsqueezed(percentile(bins_of(meter, r, TIDAL_STRAIN), meter->tissue_ml[r], 0.95));
+    m->tidal_overstrained_fraction /= meter->tissue_ml[r];
+    m->collapsed_fraction = now->collapsed_fraction;
 }
 
 /* Carries the peaks into the run's history, and starts each track again from the present. */
@@ -244,16 +284,16 @@ static void restart_tracks(lt_meter *meter) {
             history->peak_strain, lt_strain(track->most_volume_ml, units->v0_max_ml[u], tissue_ml));
         history->peak_open_strain = lt_real_max(history->peak_open_strain, track->most_open_strain);
         track->least_open = track->most_open = track->open;
-        track->most_volume_ml = meter->samples[u].volume_ml;
+        track->start_volume_ml = track->most_volume_ml = meter->samples[u].volume_ml;
         track->most_open_strain =
             lt_strain(track->most_volume_ml, track->open * units->v0_max_ml[u], tissue_ml);
     }
 }
 
-bool lt_meter_end_breath(lt_meter *meter, const lt_solver *solver, double time_s,
+bool lt_meter_end_breath(lt_meter *meter, const lt_solver *solver, double time_s, bool cut,
                          lt_breath_measures *breath) {
     lt_meter_sample(meter, solver, time_s);
-    const bool whole = meter->state.phase == LT_EXPIRING;
+    const bool whole = meter->state.phase == LT_EXPIRING && !cut;
     if (whole) {
         *breath = meter->state.breath;
         breath->duration_s = time_s - breath->start_s;
@@ -290,15 +330,18 @@ void lt_meter_resume(lt_meter *meter, const lt_solver *solver, double time_s) {
     meter->state.last = *lt_solver_signals(solver);
 }
 
-lt_status lt_meter_create(lt_arena *arena, const lt_lung *lung, const lt_solver *solver, int bands,
-                          double strain_threshold, double time_s, lt_meter *meter) {
+lt_status lt_meter_create(lt_arena *arena, const lt_lung *lung, const lt_solver *solver,
+                          const lt_simulate_settings *settings, double time_s, lt_meter *meter) {
+    const int bands = settings->height_bands;
     const int count = lung->units.count;
     *meter = (lt_meter){.lung = lung,
-                        .strain_threshold = strain_threshold,
+                        .strain_threshold = settings->strain_threshold,
+                        .tidal_strain_threshold =
+                            lt_or(settings->tidal_strain_threshold, usual_tidal_strain_threshold),
                         .bands = bands,
-                        .regions = LT_FIRST_BAND + bands};
+                        .regions = bands ? LT_FIRST_BAND + bands : 1};
     LT_ALLOC(arena, meter->cell, count);
-    LT_ALLOC(arena, meter->bins, meter->regions * 2 * BINS);
+    LT_ALLOC(arena, meter->bins, meter->regions * HISTOGRAMS * BINS);
     LT_ALLOC(arena, meter->samples, count);
     LT_ALLOC(arena, meter->tracks, count);
     LT_ALLOC(arena, meter->histories, count);

@@ -3,6 +3,7 @@
 #ifndef LT_SIMULATE_MEASURES_H
 #define LT_SIMULATE_MEASURES_H
 
+#include "lib/case/case.h"
 #include "lib/formats/csv.h"
 #include "model/solver.h"
 
@@ -19,7 +20,13 @@ typedef struct {
     double compliance_ml_mbar, end_expiratory_volume_ml, mechanical_power_j_min;
     double open_fraction_end_insp, open_fraction_end_exp, tidal_recruitment, opening_speed_per_s;
     double strain_p50, strain_p95, strain_p99, open_strain_p95, overstrained_fraction;
+    double tidal_strain, tidal_strain_p95, tidal_overstrained_fraction, collapsed_fraction;
     double tidal_volume_ml;
+
+    /* In no file. */
+    double collapsed_end_insp;
+    double lowest_so_far_mbar, highest_so_far_mbar; /* the static pressures of the run up to here */
+    bool by_flow;                                   /* its inspiration was driven so */
 } lt_measures;
 
 /* All but the tidal volume, which the files put first. */
@@ -35,19 +42,21 @@ typedef struct {
 /* One unit over the breath under way. */
 typedef struct {
     double open, least_open, most_open; /* V0 / V0,max */
-    double most_volume_ml, most_open_strain;
+    double start_volume_ml, most_volume_ml, most_open_strain;
     double opened; /* the sum of all rises of `open` in the run */
 } lt_unit_track;
 
 /* One unit over the run. */
 typedef struct {
     double first_open, peak_strain, peak_open_strain;
-    double breath_strain, breath_opening; /* in the last breath */
+    double breath_strain, breath_opening, tidal_volume_ml,
+        tidal_strain; /* in the last whole breath */
 } lt_unit_history;
 
 /* One region at one moment. */
 typedef struct {
     double volume_ml, v0_ml, palv_mbar, ptp_mbar;
+    double collapsed_fraction;
 } lt_region_sample;
 
 /* What a meter remembers, apart from its arrays of units. Plain data, for checkpoints. */
@@ -61,12 +70,13 @@ typedef struct {
 
 typedef struct {
     const lt_lung *lung;
-    double strain_threshold;
+    double strain_threshold, tidal_strain_threshold;
     int bands, regions;
     double band_edges_mm[LT_MAX_BANDS + 1];
-    double v0_max_ml[LT_MAX_REGIONS], tissue_ml[LT_MAX_REGIONS];
+    double v0_max_ml[LT_MAX_REGIONS], tissue_ml[LT_MAX_REGIONS], mass_g[LT_MAX_REGIONS];
     int *cell;       /* [unit] lobe * bands + band */
     double *weights; /* [unit] its tissue, by which strains are ranked */
+    double *masses;  /* [unit] all that the CT weighs, edema included */
     double *bins;    /* scratch for percentiles */
 
     lt_meter_state state;
@@ -75,9 +85,10 @@ typedef struct {
     lt_unit_history *histories;
 } lt_meter;
 
-/* Starts between breaths, from the solver's present state. */
-lt_status lt_meter_create(lt_arena *arena, const lt_lung *lung, const lt_solver *solver, int bands,
-                          double strain_threshold, double time_s, lt_meter *meter);
+/* Starts between breaths, from the solver's present state. With no height bands it measures only
+ * the whole lung. */
+lt_status lt_meter_create(lt_arena *arena, const lt_lung *lung, const lt_solver *solver,
+                          const lt_simulate_settings *settings, double time_s, lt_meter *meter);
 
 /* Takes up again after the lung has moved on unobserved. */
 void lt_meter_resume(lt_meter *meter, const lt_solver *solver, double time_s);
@@ -91,9 +102,10 @@ void lt_meter_sample(lt_meter *meter, const lt_solver *solver, double time_s);
 /* Starts an expiration, if an inspiration is under way. */
 void lt_meter_turn(lt_meter *meter, const lt_solver *solver, double time_s);
 
-/* Ends the breath under way. True if it came as far as expiration, and `breath` has its measures.
+/* Ends the breath under way. True if it came as far as expiration and was not `cut`, and `breath`
+ * has its measures.
  */
-bool lt_meter_end_breath(lt_meter *meter, const lt_solver *solver, double time_s,
+bool lt_meter_end_breath(lt_meter *meter, const lt_solver *solver, double time_s, bool cut,
                          lt_breath_measures *breath);
 
 /* Call after lt_meter_end_breath. */

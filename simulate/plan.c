@@ -3,6 +3,7 @@
 enum { MAX_SEGMENTS = 1000000, USUAL_BREATHS = 10 };
 static const double longest_run_s = 48 * 3600;
 static const double most_low_flow_ml = 8000;
+static const double negligible_cut_s = 1e-3;
 
 typedef struct {
     lt_arena *arena;
@@ -77,6 +78,10 @@ static lt_status add_breaths(builder *b, const breath *shape, int count, double 
     }
     for (int k = 0; k < (count < 0 ? USUAL_BREATHS : count); k++) {
         LT_TRY(add_breath(b, shape));
+    }
+    const double lacking_s = count * (shape->t_insp_s + shape->t_exp_s) - duration_s;
+    if (lacking_s > negligible_cut_s && lacking_s < shape->t_insp_s + shape->t_exp_s - 1e-6) {
+        b->plan->drive.items[b->plan->drive.count - 1].cuts_breath = true;
     }
     b->stop_s = INFINITY;
     return LT_OK;
@@ -227,6 +232,22 @@ lt_status lt_plan_make(lt_arena *arena, const lt_protocol *protocol,
         plan->replays |= segment->tag != NULL;
         plan->only_replays &= segment->tag || segment->hidden;
     }
+    return LT_OK;
+}
+
+lt_status lt_plan_after(lt_arena *arena, const lt_drive *history, int segments, const lt_plan *plan,
+                        lt_plan *whole) {
+    lt_drive drive = {0};
+    for (int s = 0; s < segments; s++) {
+        lt_segment hidden = history->items[s];
+        hidden.hidden = true;
+        LT_PUSH(arena, drive, hidden);
+    }
+    for (int s = 0; s < plan->drive.count; s++) {
+        LT_PUSH(arena, drive, plan->drive.items[s]);
+    }
+    *whole = *plan;
+    whole->drive = drive;
     return LT_OK;
 }
 

@@ -24,6 +24,10 @@ typedef struct {
 lt_status lt_plan_make(lt_arena *arena, const lt_protocol *protocol,
                        const lt_ventilation *ventilation, const lt_bedside *bedside, lt_plan *plan);
 
+/* `plan`, after the first `segments` of `history`, which are hidden. */
+lt_status lt_plan_after(lt_arena *arena, const lt_drive *history, int segments, const lt_plan *plan,
+                        lt_plan *whole);
+
 /* True if any step, however deep in repeats, is a replay. */
 bool lt_steps_replay(const lt_manoeuvre *steps, int count);
 

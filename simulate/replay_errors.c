@@ -5,6 +5,8 @@
 
 static const double poor_tidal_error = 0.1;
 static const double poor_swing_error_mbar = 1;
+static const double poor_coverage = 0.6;
+static const int fewest_breaths_to_judge = 5;
 
 lt_status lt_replay_errors_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
                                   const lt_node *calibration, lt_replay_errors *errors) {
@@ -70,7 +72,7 @@ static double pes_swing_mbar(const lt_part *part, const lt_breath *breath) {
 }
 
 const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
-                                                    const lt_run_event *event) {
+                                                    const lt_run_event *event, int number) {
     const lt_replayed *tag = event->breath_start->tag;
     if (!tag || !tag->breath) {
         return NULL;
@@ -89,11 +91,25 @@ const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
                  1),
         .seen = lt_spans_hold(&errors->windows, tag->start_s,
                               lt_trace_time(&tag->part->trace, tag->breath->turn)),
+        .half_width = NAN,
+        .in_band = NAN,
+        .breath = number,
     };
     return breath;
 }
 
-/* The median and the 90th percentile of one member over one kind of breath; NaN if there is none.
+void lt_replay_errors_hold_bands(lt_replay_errors *errors, const lt_measures *breaths,
+                                 const lt_band *tidal_bands) {
+    for (lt_breath_errors *b = errors->breaths; b < errors->breaths + errors->state.count; b++) {
+        const lt_band band = tidal_bands[b->breath];
+        b->half_width = (band.high - band.low) / 2 / breaths[b->breath].tidal_volume_ml;
+        b->in_band =
+            b->measured_tidal_volume_ml >= band.low && b->measured_tidal_volume_ml <= band.high;
+    }
+}
+
+/* The median, the 90th percentile and the mean of one member over one kind of breath; NaN if there
+ * is none.
  */
 static lt_status summarise(const lt_replay_errors *errors, bool seen, size_t member, double *result,
                            int *count) {
@@ -107,6 +123,7 @@ static lt_status summarise(const lt_replay_errors *errors, bool seen, size_t mem
     }
     result[0] = *count > 0 ? lt_quantile(values, *count, 0.5) : NAN;
     result[1] = *count > 0 ? lt_quantile(values, *count, 0.9) : NAN;
+    result[2] = *count > 0 ? lt_sum(values, *count) / *count : NAN;
     return LT_OK;
 }
 
@@ -119,10 +136,14 @@ static void add_if_known(lt_node *map, const char *key, double value) {
 static lt_status report_part(const lt_replay_errors *errors, bool seen, const char *run_name,
                              lt_node *map) {
     const lt_error_sums *sums = &errors->state.sums[seen];
-    double tidal[2];
-    double swing[2];
-    double baseline[2];
+    double tidal[3];
+    double swing[3];
+    double baseline[3];
+    double width[3];
+    double held[3];
     int count = 0;
+    LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, half_width), width, &count));
+    LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, in_band), held, &count));
     LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, swing_error_mbar), swing, &count));
     LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, baseline_error), baseline, &count));
     LT_TRY(summarise(errors, seen, offsetof(lt_breath_errors, tidal_error), tidal, &count));
@@ -131,6 +152,8 @@ static lt_status report_part(const lt_replay_errors *errors, bool seen, const ch
     add_if_known(map, "tidal_volume_error_p90", tidal[1]);
     add_if_known(map, "one_compartment_error_median", baseline[0]);
     add_if_known(map, "one_compartment_error_p90", baseline[1]);
+    add_if_known(map, "band_coverage", held[2]);
+    add_if_known(map, "band_half_width_median", width[0]);
     add_if_known(map, "ppl_swing_error_median_mbar", swing[0]);
     add_if_known(map, "flow_error_rms_ml_s", sqrt(sums->flow_squares / sums->samples));
     add_if_known(map, "paw_error_rms_mbar", sqrt(sums->paw_squares / sums->samples));
@@ -144,6 +167,11 @@ static lt_status report_part(const lt_replay_errors *errors, bool seen, const ch
     } else if (count > 0) {
         lt_log_info("%s: tidal volume %.1f %% off (median of %d breaths %s the windows)", run_name,
                     100 * tidal[0], count, where);
+    }
+    if (held[2] < poor_coverage && count >= fewest_breaths_to_judge) {
+        lt_log_warn("in '%s' the 90 %% band holds only %.0f %% of the measured tidal volumes %s "
+                    "the calibration's windows, so this patient's bands are too narrow",
+                    run_name, 100 * held[2], where);
     }
     if (swing[0] > poor_swing_error_mbar) {
         lt_log_warn("POOR FIT: in '%s' the pleural swing is typically %.1f mbar off the measured "

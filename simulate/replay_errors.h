@@ -2,6 +2,7 @@
 #ifndef LT_SIMULATE_REPLAY_ERRORS_H
 #define LT_SIMULATE_REPLAY_ERRORS_H
 
+#include "lib/common/statistics.h"
 #include "simulate/run.h"
 
 /* NaN for what was not recorded. */
@@ -14,6 +15,8 @@ typedef struct {
     double tidal_error, swing_error_mbar; /* of the model */
     double baseline_error;                /* of one compartment, fitted to the same data */
     double seen;                          /* 1 if it lies within the windows */
+    double half_width, in_band; /* of the tidal volume's band, as a share and as 0 or 1; or NaN */
+    int breath;                 /* its number in the run */
 } lt_breath_errors;
 
 typedef struct {
@@ -45,7 +48,11 @@ void lt_replay_errors_begin(lt_replay_errors *errors, const lt_segment *segment,
 
 /* Null if the breath was not a replayed one. */
 const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
-                                                    const lt_run_event *event);
+                                                    const lt_run_event *event, int number);
+
+/* Notes whether the band of each breath of the run holds its measured tidal volume. */
+void lt_replay_errors_hold_bands(lt_replay_errors *errors, const lt_measures *breaths,
+                                 const lt_band *tidal_bands);
 
 /* Adds the errors to `figures`, and warns if they are large. */
 lt_status lt_replay_errors_report(const lt_replay_errors *errors, const char *run_name,

@@ -14,10 +14,16 @@ static const lt_segment *present(const lt_run *run) {
     return &run->plan->drive.items[run->at.segment];
 }
 
+static void note_pressure(lt_position_in_run *at, double mbar) {
+    at->lowest_mbar = fmin(at->lowest_mbar, mbar);
+    at->highest_mbar = fmax(at->highest_mbar, mbar);
+}
+
 static lt_status pass_hidden(lt_run *run, bool *passed) {
     for (; !lt_run_finished(run) && present(run)->hidden; run->at.segment++) {
         *passed = true;
         LT_TRY(lt_segment_follow_whole(present(run), run->solver, run->time_step_s));
+        note_pressure(&run->at, lt_solver_signals(run->solver)->paw_mbar);
     }
     return LT_OK;
 }
@@ -27,11 +33,14 @@ lt_status lt_run_start(lt_arena *arena, const lt_lung *lung, lt_solver *solver, 
     *run = (lt_run){.plan = plan,
                     .time_step_s = settings->time_step_s,
                     .solver = solver,
-                    .at = {.time_s = start_s, .segment_start_s = start_s, .origin_s = start_s}};
+                    .at = {.time_s = start_s,
+                           .segment_start_s = start_s,
+                           .origin_s = start_s,
+                           .lowest_mbar = INFINITY,
+                           .highest_mbar = -INFINITY}};
     bool passed = false;
     LT_TRY(pass_hidden(run, &passed));
-    return lt_meter_create(arena, lung, solver, settings->height_bands, settings->strain_threshold,
-                           start_s, &run->meter);
+    return lt_meter_create(arena, lung, solver, settings, start_s, &run->meter);
 }
 
 static lt_phase phase_of(const lt_run *run, const lt_segment *segment) {
@@ -69,6 +78,14 @@ static lt_status begin_segment(lt_run *run) {
     return LT_OK;
 }
 
+static void note_history(lt_run *run, lt_measures *lung) {
+    note_pressure(&run->at, lung->total_peep_mbar);
+    note_pressure(&run->at, lung->plateau_mbar);
+    lung->lowest_so_far_mbar = run->at.lowest_mbar;
+    lung->highest_so_far_mbar = run->at.highest_mbar;
+    lung->by_flow = run->plan->drive.items[run->at.breath_segment].control == LT_BY_FLOW;
+}
+
 /* A breath ends where the next begins, or where the run does. */
 static void end_segment(lt_run *run, lt_run_event *event) {
     lt_position_in_run *at = &run->at;
@@ -77,8 +94,11 @@ static void end_segment(lt_run *run, lt_run_event *event) {
     at->segment_start_s = at->time_s;
     const lt_phase next = lt_run_finished(run) ? LT_NO_BREATH : phase_of(run, present(run));
     if (next == LT_NEW_BREATH || next == LT_NO_BREATH || present(run)->skip_s > 0) {
-        event->breath_ended =
-            lt_meter_end_breath(&run->meter, run->solver, at->time_s, &event->breath);
+        event->breath_ended = lt_meter_end_breath(&run->meter, run->solver, at->time_s,
+                                                  event->segment->cuts_breath, &event->breath);
+        if (event->breath_ended) {
+            note_history(run, &event->breath.region[0]);
+        }
         event->breath_start = &run->plan->drive.items[at->breath_segment];
         at->breaths += event->breath_ended;
     }
@@ -111,4 +131,37 @@ lt_status lt_run_step(lt_run *run, lt_run_event *event) {
     }
     event->on_grid |= lt_run_finished(run);
     return LT_OK;
+}
+
+lt_status lt_run_unrecorded(const lt_lung *lung, lt_solver_options options, const lt_plan *plan,
+                            const lt_simulate_settings *settings, lt_breath_observer observe,
+                            void *context) {
+    LT_SCRATCH(scratch);
+    lt_simulate_settings light = *settings;
+    light.time_step_s = options.time_step_s;
+    light.height_bands = 0;
+    lt_solver *solver = NULL;
+    lt_run run;
+    lt_run_event event;
+    LT_TRY(lt_solver_create(scratch, lung, options, &solver));
+    LT_TRY(lt_run_start(scratch, lung, solver, plan, &light, plan->start_s, &run));
+    while (!lt_run_finished(&run)) {
+        LT_TRY(lt_run_step(&run, &event));
+        if (event.breath_ended) {
+            observe(context, run.at.breaths - 1, &event.breath.region[0], &run.meter);
+        }
+    }
+    return LT_OK;
+}
+
+void lt_keep_each_breath(void *measures, int breath, const lt_measures *lung,
+                         const lt_meter *meter) {
+    (void)meter;
+    ((lt_measures *)measures)[breath] = *lung;
+}
+
+void lt_keep_last_breath(void *measures, int breath, const lt_measures *lung,
+                         const lt_meter *meter) {
+    (void)breath;
+    lt_keep_each_breath(measures, 0, lung, meter);
 }

@@ -10,11 +10,12 @@ typedef struct {
     int segment;
     lt_cursor cursor;
     double time_s, segment_start_s;
-    double origin_s;    /* of the grid of steps */
-    long steps;         /* on that grid */
-    double done_s;      /* of the plan's duration */
-    int breaths;        /* finished */
-    int breath_segment; /* that began the breath under way */
+    double origin_s;                  /* of the grid of steps */
+    long steps;                       /* on that grid */
+    double done_s;                    /* of the plan's duration */
+    int breaths;                      /* finished */
+    int breath_segment;               /* that began the breath under way */
+    double lowest_mbar, highest_mbar; /* the static pressures so far */
 } lt_position_in_run;
 
 typedef struct {
@@ -44,6 +45,21 @@ static inline bool lt_run_finished(const lt_run *run) {
 
 /* Goes to the next multiple of the time step, or to the end of the segment if that comes first. */
 lt_status lt_run_step(lt_run *run, lt_run_event *event);
+
+/* Is told of each whole breath, numbered from 0. */
+typedef void (*lt_breath_observer)(void *context, int breath, const lt_measures *lung,
+                                   const lt_meter *meter);
+
+/* Observers whose context is room for the measures of every breath, or of one. */
+void lt_keep_each_breath(void *measures, int breath, const lt_measures *lung,
+                         const lt_meter *meter);
+void lt_keep_last_breath(void *measures, int breath, const lt_measures *lung,
+                         const lt_meter *meter);
+
+/* Follows all of a plan from rest, measuring only the whole lung. */
+lt_status lt_run_unrecorded(const lt_lung *lung, lt_solver_options options, const lt_plan *plan,
+                            const lt_simulate_settings *settings, lt_breath_observer observe,
+                            void *context);
 
 /* True if a step from `before_s` to `now_s` is the first to reach `time_s`. */
 static inline bool lt_passes(double before_s, double now_s, double time_s) {

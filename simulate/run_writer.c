@@ -156,7 +156,7 @@ static lt_status write_step(writer *r) {
     }
     if (event.breath_ended) {
         lt_tables_add_breath(&r->tables, &event.breath,
-                             lt_replay_errors_add_breath(&r->errors, &event));
+                             lt_replay_errors_add_breath(&r->errors, &event, run->at.breaths - 1));
         r->starts_s[run->at.breaths - 1] = event.breath.start_s;
         r->breaths[run->at.breaths - 1] = event.breath.region[0];
     }
@@ -168,7 +168,7 @@ static lt_status write_step(writer *r) {
     return event.segment_ended ? save_states(r, run->at.segment) : LT_OK;
 }
 
-static lt_status report(const writer *r, lt_node *figures) {
+static void report(const writer *r, lt_node *figures) {
     const lt_run *run = &r->run;
     lt_node_add_figure(figures, "start_s", r->kept.start_s);
     lt_node_add_figure(figures, "duration_s", run->at.time_s - r->kept.start_s);
@@ -186,8 +186,11 @@ static lt_status report(const writer *r, lt_node *figures) {
         lt_log_info("%s: %d breaths, the last of %.0f ml with %.0f %% of the lung open",
                     r->job->name, run->at.breaths, last->tidal_volume_ml,
                     100 * last->open_fraction_end_exp);
+    } else if (run->plan->drive.items[run->plan->drive.count - 1].cuts_breath) {
+        lt_log_warn("the run '%s' ends before its first breath does, so it has no measures of a "
+                    "breath; lengthen it",
+                    r->job->name);
     }
-    return lt_replay_errors_report(&r->errors, r->job->name, figures);
 }
 
 lt_status lt_run_write(const lt_run_job *job, lt_node *figures) {
@@ -208,14 +211,21 @@ lt_status lt_run_write(const lt_run_job *job, lt_node *figures) {
         }
     }
     LT_TRY(lt_tables_close(&r->tables));
-    LT_TRY(
-        lt_frames_finish(&r->frames, &r->run.meter, (lt_span){r->kept.start_s, r->run.at.time_s}));
+    const lt_finished_run finished = {job->name,      job->folder,   &job->config->simulate,
+                                      job->from_rest, &r->run.meter, r->run.at.breaths,
+                                      r->starts_s,    r->breaths};
+    lt_strain_ranks ranks;
+    LT_TRY(lt_run_ranks_find(scratch, job->ensemble, &finished, &ranks));
+    LT_TRY(lt_frames_finish(&r->frames, &r->run.meter, &ranks,
+                            (lt_span){r->kept.start_s, r->run.at.time_s}));
     LT_TRY(lt_file_write(lt_path_join(scratch, job->folder, "scene.py"), lt_scene_script,
                          strlen(lt_scene_script)));
-    if (job->ensemble->count > 0 && !job->start_state && r->run.at.breaths > 0) {
-        LT_TRY(lt_band_write(lt_path_join(scratch, job->folder, "band.csv"), job->ensemble,
-                             job->plan, &job->config->simulate, r->starts_s, r->breaths,
-                             r->run.at.breaths));
+    report(r, figures);
+    lt_band *tidal_bands = NULL;
+    LT_TRY(lt_run_bands_write(scratch, job->ensemble, &finished,
+                              lt_node_find(figures, "last_breath"), &tidal_bands));
+    if (tidal_bands) {
+        lt_replay_errors_hold_bands(&r->errors, r->breaths, tidal_bands);
     }
-    return report(r, figures);
+    return lt_replay_errors_report(&r->errors, job->name, figures);
 }

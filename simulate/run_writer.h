@@ -2,13 +2,14 @@
 #ifndef LT_SIMULATE_RUN_WRITER_H
 #define LT_SIMULATE_RUN_WRITER_H
 
-#include "simulate/ensemble.h"
+#include "simulate/bands/ensemble.h"
 
 typedef struct {
     const lt_case *config;
     const lt_model *model;
     const lt_ensemble *ensemble;
     const lt_plan *plan;
+    const lt_plan *from_rest; /* the same after the history of its start; null if that is unknown */
     const char *name;
     const char *folder;      /* for its files */
     const char *checkpoint;  /* carried on from, if it is there */

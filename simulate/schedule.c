@@ -48,11 +48,13 @@ static int mark(const lt_drive *drive, cycle c, lt_frames frames, int extra, int
     return added;
 }
 
-/* In order of interest: the last breath closely, each manoeuvre, and then breaths spread evenly. */
+/* In order of interest: the last whole breath closely, each manoeuvre, and then breaths spread
+ * evenly. */
 static void choose(const lt_drive *drive, const cycles *list, int budget, int *per_segment) {
     const cycle *all = list->items;
-    budget -= mark(drive, all[list->count - 1], LT_FRAMES_BOTH, lt_min(CLOSE_UP_FRAMES, budget / 2),
-                   per_segment);
+    const bool cut = list->count > 1 && drive->items[all[list->count - 1].end - 1].cuts_breath;
+    budget -= mark(drive, all[list->count - 1 - cut], LT_FRAMES_BOTH,
+                   lt_min(CLOSE_UP_FRAMES, budget / 2), per_segment);
     const int for_breaths = budget / 3;
     for (int c = 0; c < list->count && budget > for_breaths; c++) {
         const double neighbours_s = fmax(all[lt_max(c - 1, 0)].duration_s * (c > 0),

@@ -1,6 +1,8 @@
 #include "simulate/simulate.h"
 
+#include "lib/common/text.h"
 #include "lib/formats/yaml.h"
+#include "simulate/findings.h"
 #include "simulate/run_writer.h"
 
 /* Runs are written here first. Unlike the stage's draft it outlives a kill, with its checkpoints.
@@ -49,6 +51,33 @@ static lt_status plan_runs(const lt_stage *stage, const lt_protocols *protocols,
     return LT_OK;
 }
 
+/* Each run as the ensemble takes it: from rest, through the runs that lead to its saved state. One
+ * that starts from a file is left without segments. */
+static lt_status plan_from_rest(lt_arena *arena, const lt_protocols *protocols,
+                                const lt_plan *plans, lt_plan **whole) {
+    LT_ALLOC(arena, *whole, protocols->count);
+    for (int r = 0; r < protocols->count; r++) {
+        const lt_manoeuvre *first = protocols->items[r].steps;
+        if (first->kind != LT_LOAD_STATE) {
+            (*whole)[r] = plans[r];
+        } else if (first->name) {
+            const ptrdiff_t saver =
+                lt_protocols_find_saver(protocols, first->name) - protocols->items;
+            const lt_drive *history = &(*whole)[saver].drive;
+            const int segments = history->count - plans[saver].drive.count;
+            int saved = 0;
+            for (int i = 0; i < plans[saver].saves.count; i++) {
+                const lt_save_point *save = &plans[saver].saves.items[i];
+                saved = lt_text_equal(save->name, first->name) ? save->segments_before : saved;
+            }
+            if (history->count > 0) {
+                LT_TRY(lt_plan_after(arena, history, segments + saved, &plans[r], &(*whole)[r]));
+            }
+        }
+    }
+    return LT_OK;
+}
+
 lt_status lt_simulate_stage(const lt_stage *stage) {
     lt_arena *arena = stage->arena;
     lt_protocols protocols;
@@ -61,6 +90,8 @@ lt_status lt_simulate_stage(const lt_stage *stage) {
     lt_ensemble ensemble;
     LT_TRY(lt_ensemble_make(arena, &model, &ensemble));
     LT_TRY(plan_runs(stage, &protocols, &model, bedside, &plans));
+    lt_plan *from_rest = NULL;
+    LT_TRY(plan_from_rest(arena, &protocols, plans, &from_rest));
 
     const char *work = lt_case_output(stage->config, work_name);
     const char *runs = lt_path_join(arena, work, "runs");
@@ -73,6 +104,7 @@ lt_status lt_simulate_stage(const lt_stage *stage) {
             .model = &model,
             .ensemble = &ensemble,
             .plan = &plans[r],
+            .from_rest = from_rest[r].drive.count > 0 ? &from_rest[r] : NULL,
             .name = name,
             .folder = lt_path_join(arena, runs, name),
             .checkpoint = lt_format(arena, "%s/checkpoints/%d", work, r),
@@ -82,6 +114,7 @@ lt_status lt_simulate_stage(const lt_stage *stage) {
         LT_TRY_IN(lt_format(arena, "%s: run '%s'", stage->config->path, name),
                   lt_run_write(&job, lt_node_add(figures, name, LT_NODE_MAP)));
     }
+    LT_TRY(lt_findings_add(&ensemble, &stage->config->simulate, stage->figures));
     if (bedside->parts.count > 0) {
         lt_bedside_list_events(bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
     }

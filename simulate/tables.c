@@ -92,7 +92,8 @@ void lt_tables_add_signals(lt_tables *tables, double time_s, const lt_signals *s
 
 void lt_tables_add_breath(lt_tables *tables, const lt_breath_measures *breath,
                           const lt_breath_errors *errors) {
-    static const lt_breath_errors unmeasured = {NAN, NAN, NAN, NAN, NAN, NAN};
+    static const lt_breath_errors unmeasured = {
+        .measured_tidal_volume_ml = NAN, .measured_pes_swing_mbar = NAN, .seen = NAN};
     errors = errors ? errors : &unmeasured;
     lt_csv *csv = &tables->csv[LT_BREATHS_TABLE];
     lt_csv_time(csv, breath->start_s);

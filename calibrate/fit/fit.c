@@ -11,8 +11,9 @@ enum {
     START_STREAM = 50,
     MAX_STARTS = 64,
     MOST_REFINED = 3,
-    TRIAL_ITERATIONS = 8,
-    MOST_ALIGNMENTS = 2
+    TRIAL_ITERATIONS = 12,
+    MOST_ALIGNMENTS = 2,
+    REFINEMENTS = 2
 };
 static const double small_disagreement = 0.012;
 
@@ -23,11 +24,13 @@ static const double least_noise = 0.18;
 typedef struct {
     const lt_case *config;
     const lt_bedside *bedside;
+    const lt_pleural *pleural;
     const lt_draws *draws;
     lt_recipe *recipe;
     lt_lung *lung;
     lt_fit *fit;
-    lt_reduction reduction;
+    lt_reduction coarse, fine;
+    lt_waveform_fit waveform;
     lt_solution starts[MAX_STARTS];
     int start_count;
 } fitter;
@@ -50,9 +53,7 @@ static lt_status fit_idealized(fitter *f, const lt_least_squares *problem) {
                 lt_random_normal(f->config->seed, START_STREAM, s * LT_MAX_UNKNOWNS + k);
         }
         lt_log_progress("fitting the idealized model", (double)s / f->start_count);
-        if (problem->unknowns > 0) {
-            LT_TRY(lt_least_squares_solve(problem, f->starts[s].x, &f->starts[s].cost));
-        }
+        LT_TRY(lt_least_squares_solve(problem, f->starts[s].x, &f->starts[s].cost));
     }
     qsort(f->starts, (size_t)f->start_count, sizeof *f->starts, compare_solutions);
     return LT_OK;
@@ -77,10 +78,7 @@ static void start_dynamics(const fitter *f, lt_solution *solution) {
 /* Scales the residuals to the misfit that is really there, which sets how much the priors count. */
 static void learn_noise(lt_waveform_fit *waveform, const lt_least_squares *problem,
                         const lt_solution *best) {
-    double data_cost = best->cost;
-    for (int k = 0; k < problem->unknowns; k++) {
-        data_cost -= lt_square(best->x[k]);
-    }
+    const double data_cost = best->cost - lt_sum_of_squares(best->x, problem->unknowns);
     const double freedom =
         fmax(waveform->independent - problem->unknowns / 2.0, waveform->independent / 3);
     waveform->noise = fmax(waveform->noise * sqrt(fmax(data_cost, 0) / freedom), least_noise);
@@ -89,7 +87,7 @@ static void learn_noise(lt_waveform_fit *waveform, const lt_least_squares *probl
 /* A few iterations from each of the best starts, as many as a recording of this length affords. */
 static lt_status try_starts(fitter *f, const lt_waveform_fit *waveform, lt_least_squares problem) {
     const int count =
-        lt_clamp_int((int)(500 / waveform->duration_s), 1, lt_min(MOST_REFINED, f->start_count));
+        lt_clamp_int((int)(1200 / waveform->duration_s), 1, lt_min(MOST_REFINED, f->start_count));
     problem.max_iterations = TRIAL_ITERATIONS;
     for (int s = 0; s < count; s++) {
         lt_solution *start = &f->starts[s];
@@ -102,71 +100,143 @@ static lt_status try_starts(fitter *f, const lt_waveform_fit *waveform, lt_least
     return LT_OK;
 }
 
+static lt_status refine(fitter *f, const lt_least_squares *problem) {
+    lt_solution *best = &f->fit->posterior.best;
+    for (int round = 0; round < REFINEMENTS; round++) {
+        const lt_parameters parameters =
+            lt_space_parameters(&f->fit->space, best->x, f->fit->fitted);
+        LT_TRY(lt_waveform_align_coarse(&f->waveform, &f->fine, &parameters));
+        learn_noise(&f->waveform, problem, best);
+        LT_TRY(lt_least_squares_solve(problem, best->x, &best->cost));
+    }
+    return LT_OK;
+}
+
+/* The members are measured against the best fit's coarse lung, as a later stage will make it. */
+static lt_status settle_coarse(lt_arena *arena, fitter *f) {
+    const lt_variant plain =
+        lt_variant_plain(f->config->seed, f->config->calibrate.tau_distribution);
+    return lt_variant_reduce(arena, &plain, f->lung, &f->pleural->ventilation, &f->coarse);
+}
+
 static lt_status fit_waveforms(lt_arena *arena, fitter *f) {
     lt_fit *fit = f->fit;
     lt_solution *best = &fit->posterior.best;
-    lt_waveform_fit waveform;
-    lt_least_squares problem;
-    LT_TRY(lt_waveform_problem(arena, &fit->space, &f->reduction, f->bedside, &waveform, &problem));
+    lt_waveform_fit *waveform = &f->waveform;
+    LT_TRY(lt_waveform_prepare(arena, &fit->space, &f->coarse, f->bedside, waveform));
+    lt_least_squares problem = lt_waveform_problem(waveform);
     fit->fitted = fit->space.count;
-    fit->span = waveform.span;
-    problem.max_iterations =
-        lt_clamp_int((int)(4000 / waveform.duration_s), 6, problem.max_iterations);
-    waveform.noise = 0.5;
-    LT_TRY(try_starts(f, &waveform, problem));
+    fit->span = waveform->span;
+    waveform->noise = 0.5;
+    LT_TRY(try_starts(f, waveform, problem));
     *best = f->starts[0];
 
     lt_log_progress("fitting the waveforms", 0.4);
-    learn_noise(&waveform, &problem, best);
+    learn_noise(waveform, &problem, best);
     LT_TRY(lt_least_squares_solve(&problem, best->x, &best->cost));
+    problem.max_iterations /= 3;
+    LT_TRY(refine(f, &problem));
 
     lt_log_progress("fitting the waveforms", 0.65);
-    problem.max_iterations /= 2;
     /* The correction holds near the parameters at which it was measured, so a large one is renewed.
      */
     for (int round = 0;
          round < MOST_ALIGNMENTS && (round == 0 || fit->disagreement > small_disagreement);
          round++) {
         LT_TRY(adopt(f, best));
-        f->reduction.recipe = *f->recipe;
-        LT_TRY(lt_waveform_align(&waveform, f->lung, &fit->disagreement));
-        learn_noise(&waveform, &problem, best);
-        LT_TRY(lt_least_squares_solve(&problem, best->x, &best->cost));
+        f->fine.recipe = f->coarse.recipe = *f->recipe;
+        LT_TRY(lt_waveform_align_fine(waveform, &f->fine, f->lung, &fit->disagreement));
+        LT_TRY(refine(f, &problem));
     }
-
-    lt_log_progress("fitting the waveforms", 0.85);
-    LT_TRY(lt_waveform_tidal_error(&waveform, best->x, &fit->tidal_error));
-    return lt_posterior_measure(&problem, f->config->seed, &fit->posterior);
+    LT_TRY(adopt(f, best));
+    LT_TRY(settle_coarse(arena, f));
+    LT_TRY(lt_waveform_align_coarse(waveform, &f->fine, &f->recipe->parameters));
+    LT_TRY(lt_waveform_tidal_error(waveform, best->x, &fit->tidal_error));
+    return lt_posterior_measure(arena, &problem, &fit->posterior);
 }
 
-lt_status lt_fit_parameters(const lt_case *config, const lt_bedside *bedside,
+static lt_status restate_waveform(lt_arena *arena, const void *context, const lt_variant *variant,
+                                  const lt_reduction *reduction, lt_least_squares *problem) {
+    (void)variant;
+    lt_waveform_fit *own = NULL;
+    LT_ALLOC(arena, own, 1);
+    *own = ((const fitter *)context)->waveform;
+    own->reduction = reduction;
+    *problem = lt_waveform_problem(own);
+    return LT_OK;
+}
+
+static lt_status restate_idealized(lt_arena *arena, const void *context, const lt_variant *variant,
+                                   const lt_reduction *reduction, lt_least_squares *problem) {
+    const fitter *f = context;
+    lt_pressure_volume_fit *own = NULL;
+    LT_ALLOC(arena, own, 1);
+    *problem =
+        lt_pressure_volume_problem(&f->fit->space, reduction, f->bedside, f->pleural, variant, own);
+    return LT_OK;
+}
+
+static lt_status restate_unrecorded(lt_arena *arena, const void *context, const lt_variant *variant,
+                                    const lt_reduction *reduction, lt_least_squares *problem) {
+    (void)variant;
+    lt_pressure_volume_fit *own = NULL;
+    LT_ALLOC(arena, own, 1);
+    *problem = lt_unrecorded_problem(&((const fitter *)context)->fit->space, reduction, own);
+    return LT_OK;
+}
+
+/* Finds the best fit by the case's method, and says in `task` how a member repeats that. */
+static lt_status fit_best(lt_arena *arena, fitter *f, lt_member_task *task) {
+    lt_fit *fit = f->fit;
+    const lt_variant plain = lt_variant_plain(task->draws.seed, task->draws.tau_distribution);
+    lt_least_squares problem;
+    task->fitted = task->varied = fit->space.count;
+    LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_COARSE, &f->coarse));
+    if (fit->method == LT_FIT_NONE) {
+        task->restate = restate_unrecorded;
+        LT_TRY(restate_unrecorded(arena, f, &plain, &f->coarse, &problem));
+        return lt_posterior_measure(arena, &problem, &fit->posterior);
+    }
+    LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_FINE, &f->fine));
+    const bool by_waveform = fit->method == LT_FIT_WAVEFORM;
+    LT_TRY(restate_idealized(arena, f, &plain, by_waveform ? &f->coarse : &f->fine, &problem));
+    LT_TRY(fit_idealized(f, &problem));
+    if (by_waveform) {
+        task->restate = restate_waveform;
+        return fit_waveforms(arena, f);
+    }
+    task->restate = restate_idealized;
+    task->fitted = fit->fitted = problem.unknowns;
+    task->varied = fit->space.paper_count;
+    fit->posterior.best = f->starts[0];
+    LT_TRY(adopt(f, &fit->posterior.best));
+    return lt_posterior_measure(arena, &problem, &fit->posterior);
+}
+
+lt_status lt_fit_parameters(lt_arena *arena, const lt_case *config, const lt_bedside *bedside,
                             const lt_pleural *pleural, const lt_draws *draws, lt_recipe *recipe,
                             lt_lung *lung, lt_fit *fit) {
-    LT_SCRATCH(scratch);
     fitter *f = NULL;
-    LT_ALLOC(scratch, f, 1);
-    *fit = (lt_fit){.space = lt_space_of(&config->calibrate.fixed),
+    LT_ALLOC(arena, f, 1);
+    *fit = (lt_fit){.method = bedside ? (lt_fit_method)config->calibrate.method : LT_FIT_NONE,
+                    .space = lt_space_of(&config->calibrate.fixed),
                     .span = {-INFINITY, INFINITY},
                     .tidal_error = NAN};
     *f = (fitter){.config = config,
                   .bedside = bedside,
+                  .pleural = pleural,
                   .draws = draws,
                   .recipe = recipe,
                   .lung = lung,
                   .fit = fit,
                   .start_count = config->calibrate.starts};
-    LT_TRY(lt_reduction_make(scratch, lung, draws, recipe, &f->reduction));
-
-    lt_pressure_volume_fit idealized;
-    const lt_least_squares problem =
-        lt_pressure_volume_problem(&fit->space, &f->reduction, bedside, pleural, &idealized);
-    LT_TRY(fit_idealized(f, &problem));
-    if (config->calibrate.method == LT_FIT_WAVEFORM && fit->space.count > 0) {
-        LT_TRY(fit_waveforms(scratch, f));
-    } else if (problem.unknowns > 0) {
-        fit->fitted = problem.unknowns;
-        fit->posterior.best = f->starts[0];
-        LT_TRY(lt_posterior_measure(&problem, config->seed, &fit->posterior));
-    }
-    return adopt(f, &fit->posterior.best);
+    lt_member_task task = {.space = &fit->space,
+                           .lung = lung,
+                           .pleural = pleural,
+                           .tidal_volume_ml = bedside ? bedside->normal.tidal_volume_ml : NAN,
+                           .draws = {config->seed, config->calibrate.tau_distribution},
+                           .posterior = &fit->posterior,
+                           .context = f};
+    LT_TRY(fit_best(arena, f, &task));
+    return lt_members_fit(arena, &task, &fit->members);
 }

@@ -2,29 +2,30 @@
 #ifndef LT_CALIBRATE_FIT_FIT_H
 #define LT_CALIBRATE_FIT_FIT_H
 
-#include "calibrate/fit/posterior.h"
+#include "calibrate/fit/members.h"
 #include "lib/bedside/bedside.h"
 #include "lib/case/model_files.h"
 #include "model/parametrize.h"
 
 typedef struct {
+    lt_fit_method method; /* none without a recording */
     lt_space space;
     int fitted; /* how many of the space's parameters: the first so many */
     lt_posterior posterior;
+    lt_members members;
     lt_span span;        /* of the recording that the waveform fit used */
     double tidal_error;  /* the median share there; NaN for the idealized method */
     double disagreement; /* of the reduced model with the full one, before it was corrected */
 } lt_fit;
 
-/* Leaves the best parameters in `recipe`, and `lung` parametrized with them. Does not depend on the
- * number of threads. */
-lt_status lt_fit_parameters(const lt_case *config, const lt_bedside *bedside,
+/* Leaves the best parameters in `recipe`, and `lung` parametrized with them. There is an ensemble
+ * even where nothing is fitted. `bedside` may be null. Does not depend on the number of threads. */
+lt_status lt_fit_parameters(lt_arena *arena, const lt_case *config, const lt_bedside *bedside,
                             const lt_pleural *pleural, const lt_draws *draws, lt_recipe *recipe,
                             lt_lung *lung, lt_fit *fit);
 
-/* Adds `fit`, with each parameter's interval, and `ensemble` to parameters.yaml; and warns of a
+/* Adds `fit`, with each parameter's interval, to parameters.yaml; and warns of a
  * poor fit and of what the recording leaves undetermined. */
-void lt_fit_summarise(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
-                      lt_node *document);
+void lt_fit_summarise(const lt_fit *fit, const lt_bedside *bedside, lt_node *document);
 
 #endif

@@ -1,6 +1,7 @@
 /* An honest account of a fit. */
 #include "calibrate/fit/fit.h"
 #include "lib/common/log.h"
+#include "lib/common/statistics.h"
 
 static const double interval_level = 0.9;
 static const double interval_deviations = 1.645;
@@ -16,6 +17,18 @@ static void add_interval(lt_node *map, const char *low_key, const char *high_key
                            lt_prior_value(prior, x + interval_deviations * spread)};
     lt_node_add_figure(map, low_key, fmin(ends[0], ends[1]));
     lt_node_add_figure(map, high_key, fmax(ends[0], ends[1]));
+}
+
+static void add_ensemble_range(lt_node *map, const lt_prior *prior, const lt_members *members) {
+    double values[LT_ENSEMBLE];
+    for (int m = 0; m < members->count; m++) {
+        values[m] = *(const double *)((const char *)&members->items[m].parameters + prior->offset);
+    }
+    if (members->count > 0) {
+        const lt_band band = lt_band_of_sample(values, members->count);
+        lt_node_add_figure(map, "ensemble_low", band.low);
+        lt_node_add_figure(map, "ensemble_high", band.high);
+    }
 }
 
 static void add_to_list(lt_arena *arena, const char **list, const char *key) {
@@ -36,6 +49,7 @@ static void add_intervals(const lt_fit *fit, lt_node *intervals) {
         lt_node_add_figure(map, "value", lt_prior_value(prior, x));
         add_interval(map, "low", "high", prior, x, spread);
         add_interval(map, "prior_low", "prior_high", prior, 0, 1);
+        add_ensemble_range(map, prior, &fit->members);
         lt_node_add_text(map, "status",
                          spread < determined_spread ? "determined"
                          : on_prior                 ? "unconstrained"
@@ -60,52 +74,47 @@ static void add_intervals(const lt_fit *fit, lt_node *intervals) {
     }
 }
 
-static void add_ensemble(const lt_fit *fit, lt_node *ensemble) {
-    for (int m = 0; m < LT_ENSEMBLE && fit->fitted > 0; m++) {
-        lt_node *member = lt_node_add(ensemble, NULL, LT_NODE_MAP);
-        for (int k = 0; k < fit->fitted; k++) {
-            lt_node_add_figure(
-                member, fit->space.priors[k]->key,
-                lt_prior_value(fit->space.priors[k], fit->posterior.members[m].x[k]));
-        }
-    }
-}
-
-/* The lowest end-expiratory and the highest static end-inspiratory pressure that the fit saw. */
-static void pressure_range(const lt_fit *fit, const lt_bedside *bedside, double *range,
-                           double *highest_peep) {
-    range[0] = *highest_peep = bedside->normal.peep_mbar;
-    range[1] = bedside->normal.static_end_insp_mbar;
+static lt_fit_scope scope_of(const lt_fit *fit, const lt_bedside *bedside) {
+    const lt_normal_breath *normal = &bedside->normal;
+    lt_fit_scope scope = {
+        normal->peep_mbar, normal->static_end_insp_mbar, normal->peep_mbar, normal->peep_mbar, 0,
+        fit->tidal_error};
     for (int p = 0; p < bedside->parts.count; p++) {
         const lt_part *part = &bedside->parts.items[p];
+        double highest_mbar = -INFINITY;
         for (const lt_breath *b = part->breaths.items;
              b < part->breaths.items + part->breaths.count; b++) {
             const double start_s = lt_trace_time(&part->trace, b->start);
-            if (b->whole && start_s >= fit->span.from_s && start_s < fit->span.to_s) {
-                const double flow =
-                    lt_trace_mean(&part->trace, part->trace.flow_ml_s, b->turn, -0.2, -0.12);
-                range[0] = fmin(range[0], b->peep_mbar);
-                range[1] =
-                    fmax(range[1], b->end_insp_mbar -
-                                       fmax(lt_compartment_loss(&bedside->compartment, flow), 0));
-                *highest_peep = fmax(*highest_peep, b->peep_mbar);
+            /* The idealized method sees the normal breath and one slow inflation. */
+            if (!b->whole || start_s < fit->span.from_s || start_s >= fit->span.to_s ||
+                (fit->method == LT_FIT_IDEALIZED && b != bedside->slow)) {
+                continue;
+            }
+            const double flow =
+                lt_trace_mean(&part->trace, part->trace.flow_ml_s, b->turn, -0.2, -0.12);
+            const double plateau_mbar =
+                b->end_insp_mbar - fmax(lt_compartment_loss(&bedside->compartment, flow), 0);
+            highest_mbar = fmax(highest_mbar, plateau_mbar);
+            scope.lowest_pressure_mbar = fmin(scope.lowest_pressure_mbar, b->peep_mbar);
+            scope.highest_pressure_mbar = fmax(scope.highest_pressure_mbar, plateau_mbar);
+            scope.longest_descent_mbar =
+                fmax(scope.longest_descent_mbar, highest_mbar - plateau_mbar);
+            /* A PEEP counts where a breath both starts and ends on it. */
+            if (!b->slow && fabs(b->peep_mbar - b->peep_before_mbar) < 1) {
+                scope.lowest_peep_mbar = fmin(scope.lowest_peep_mbar, b->peep_mbar);
+                scope.highest_peep_mbar = fmax(scope.highest_peep_mbar, b->peep_mbar);
             }
         }
     }
+    return scope;
 }
 
-void lt_fit_summarise(const lt_fit *fit, const lt_case *config, const lt_bedside *bedside,
-                      lt_node *document) {
+void lt_fit_summarise(const lt_fit *fit, const lt_bedside *bedside, lt_node *document) {
     lt_node *map = lt_node_add(document, "fit", LT_NODE_MAP);
-    lt_node_add_text(map, "method",
-                     config->calibrate.method == LT_FIT_WAVEFORM ? "waveform" : "idealized");
-    double range[2];
-    double highest_peep = 0;
-    pressure_range(fit, bedside, range, &highest_peep);
-    lt_node_add_figure(map, "lowest_pressure_mbar", range[0]);
-    lt_node_add_figure(map, "highest_pressure_mbar", range[1]);
+    lt_node_add_text(map, "method", fit->method == LT_FIT_WAVEFORM ? "waveform" : "idealized");
+    const lt_fit_scope scope = scope_of(fit, bedside);
+    lt_fit_scope_write(map, &scope);
     if (!isnan(fit->tidal_error)) {
-        lt_node_add_figure(map, "tidal_volume_error_median", fit->tidal_error);
         lt_node_add_figure(map, "reduced_model_disagreement", fit->disagreement);
         lt_log_info("the fit misses the tidal volume by %.1f %% (median)", 100 * fit->tidal_error);
     }
@@ -120,13 +129,12 @@ void lt_fit_summarise(const lt_fit *fit, const lt_case *config, const lt_bedside
                     "calibrate.windows_s chooses others",
                     fmax(fit->span.from_s, bedside->parts.items[0].trace.start_s), fit->span.to_s);
     }
-    if (!bedside->slow && highest_peep - range[0] < 3) {
+    if (!bedside->slow && scope.highest_peep_mbar - scope.lowest_peep_mbar < 3) {
         lt_log_warn("the recording has neither a slow inflation nor PEEP steps, so it shows the "
                     "lung only from %.0f "
                     "to %.0f mbar: recruitment, and any other setting, rest on the priors",
-                    range[0], range[1]);
+                    scope.lowest_pressure_mbar, scope.highest_pressure_mbar);
     }
     lt_node_add_figure(map, "interval_level", interval_level);
     add_intervals(fit, lt_node_add(map, "intervals", LT_NODE_MAP));
-    add_ensemble(fit, lt_node_add(document, "ensemble", LT_NODE_LIST));
 }

@@ -1,11 +1,9 @@
-/* How well a fit has determined its unknowns. */
+/* How well a fit has determined its unknowns, by Laplace's approximation. */
 #ifndef LT_CALIBRATE_FIT_POSTERIOR_H
 #define LT_CALIBRATE_FIT_POSTERIOR_H
 
 #include "calibrate/fit/priors.h"
 #include "lib/common/least_squares.h"
-
-enum { LT_ENSEMBLE = 20 };
 
 typedef struct {
     double x[LT_MAX_UNKNOWNS];
@@ -15,11 +13,18 @@ typedef struct {
 typedef struct {
     lt_solution best;
     double spread[LT_MAX_UNKNOWNS]; /* of each unknown: 1 if the data say nothing of it */
-    lt_solution members[LT_ENSEMBLE];
+    int unknowns, residuals;
+    double data_cost;                                     /* the best's, without the priors */
+    double *jacobian;                                     /* [residual][unknown] */
+    double covariance[LT_MAX_UNKNOWNS * LT_MAX_UNKNOWNS]; /* [unknown][unknown] */
 } lt_posterior;
 
-/* Laplace's approximation about posterior->best, and an ensemble drawn from it. Each member is
- * checked to fit nearly as well as the best. The problem's last residuals must be the priors. */
-lt_status lt_posterior_measure(const lt_least_squares *problem, int seed, lt_posterior *posterior);
+/* About posterior->best. The problem's last residuals must be the priors. */
+lt_status lt_posterior_measure(lt_arena *arena, const lt_least_squares *problem,
+                               lt_posterior *posterior);
+
+/* Where the best fit would move if the model were linear and its residuals had to meet `targets`
+ * in place of zero, and `share` of the way there. */
+lt_solution lt_posterior_follow(const lt_posterior *posterior, const double *targets, double share);
 
 #endif

@@ -32,9 +32,10 @@ static lt_status residuals_at(const void *context, const double *x, double *resi
 
 /* The pressures are the measured ones, which bend where the chest wall takes more of the rise. */
 static void measure_inflation(const lt_bedside *bedside, const lt_pleural *pleural,
-                              lt_ideal_curve *curve) {
+                              const lt_variant *variant, lt_ideal_curve *curve) {
     const lt_part *part = bedside->slow_part;
-    const lt_chest_wall wall = lt_recording_wall(pleural);
+    const lt_chest_wall wall = lt_chest_wall_varied(
+        lt_recording_wall(pleural), variant->pleural_shift_mbar, variant->chest_wall_scale);
     const double baseline_ml =
         lt_part_baseline_ml(part, bedside->slow) - pleural->recording_volume_ml;
     *curve = lt_ideal_inflation(&pleural->ventilation);
@@ -49,20 +50,46 @@ static void measure_inflation(const lt_bedside *bedside, const lt_pleural *pleur
 
 lt_least_squares lt_pressure_volume_problem(const lt_space *space, const lt_reduction *reduction,
                                             const lt_bedside *bedside, const lt_pleural *pleural,
+                                            const lt_variant *variant,
                                             lt_pressure_volume_fit *fit) {
     *fit = (lt_pressure_volume_fit){space,
                                     reduction,
-                                    lt_ideal_breath(&pleural->ventilation),
+                                    lt_ideal_breath(&reduction->recipe.ventilation),
                                     {0},
                                     bedside->normal.tidal_volume_ml};
     fit->breath.volume_ml[1] = fit->tidal_volume_ml;
     if (bedside->slow) {
-        measure_inflation(bedside, pleural, &fit->inflation);
+        measure_inflation(bedside, pleural, variant, &fit->inflation);
     }
     return (lt_least_squares){.unknowns = space->static_count,
                               .residuals = fit->breath.count + fit->inflation.count + 1 +
                                            space->static_count,
                               .evaluate = residuals_at,
+                              .context = fit,
+                              .difference_step = 0.01,
+                              .enough_gain = 0.2,
+                              .max_iterations = 20};
+}
+
+static lt_status unrecorded_residuals(const void *context, const double *x, double *residuals) {
+    LT_SCRATCH(scratch);
+    const lt_pressure_volume_fit *fit = context;
+    const lt_parameters parameters = lt_space_parameters(fit->space, x, fit->space->count);
+    lt_lung lung;
+    LT_TRY(lt_reduction_lung(scratch, fit->reduction, &parameters, &lung));
+    *residuals++ = lt_reduction_drift(fit->reduction, &lung);
+    for (int k = 0; k < fit->space->count; k++) {
+        residuals[k] = x[k];
+    }
+    return LT_OK;
+}
+
+lt_least_squares lt_unrecorded_problem(const lt_space *space, const lt_reduction *reduction,
+                                       lt_pressure_volume_fit *fit) {
+    *fit = (lt_pressure_volume_fit){.space = space, .reduction = reduction};
+    return (lt_least_squares){.unknowns = space->count,
+                              .residuals = 1 + space->count,
+                              .evaluate = unrecorded_residuals,
                               .context = fit,
                               .difference_step = 0.01,
                               .enough_gain = 0.2,

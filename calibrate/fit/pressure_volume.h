@@ -8,7 +8,7 @@
 #include "lib/case/model_files.h"
 #include "lib/common/least_squares.h"
 #include "model/idealized_lung.h"
-#include "model/reduced.h"
+#include "model/variant.h"
 
 typedef struct {
     const lt_space *space;
@@ -18,9 +18,15 @@ typedef struct {
     double tidal_volume_ml;
 } lt_pressure_volume_fit;
 
-/* The unknowns are the space's static ones. The last residuals are their priors. */
+/* Under a variant. The unknowns are the space's static ones. The last residuals are their priors.
+ */
 lt_least_squares lt_pressure_volume_problem(const lt_space *space, const lt_reduction *reduction,
                                             const lt_bedside *bedside, const lt_pleural *pleural,
-                                            lt_pressure_volume_fit *fit);
+                                            const lt_variant *variant, lt_pressure_volume_fit *fit);
+
+/* With no recording to meet: only the priors, and that the CT's airless lung stays airless. The
+ * unknowns are all of the space's. */
+lt_least_squares lt_unrecorded_problem(const lt_space *space, const lt_reduction *reduction,
+                                       lt_pressure_volume_fit *fit);
 
 #endif

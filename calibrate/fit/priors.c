@@ -3,24 +3,26 @@
 #define PRIOR(member) #member, offsetof(lt_parameters, member)
 
 static const lt_prior priors[] = {
-    {PRIOR(kappa_mbar), 1, 400, 3, true, false},
-    {PRIOR(beta), -1.6, -25, 1.8, true, false},
-    {PRIOR(dp_max_min_mbar), 1, 60, 1.8, true, false},
-    {PRIOR(dp_op_cl_mbar), 0.2, 25, 2, true, false},
-    {PRIOR(k_coll), 0.005, 0.1, 1.6, true, false},
-    {PRIOR(epsilon), 1e-4, 0.02, 2, true, false},
-    {PRIOR(time_constant_s), 0.3, 200, 3, true, false},
-    {PRIOR(mu_cl_mbar), -40, 25, 8, false, false},
-    {PRIOR(sigma_cl_mbar), 0.5, 60, 2, true, false},
-    {PRIOR(mu_op_mbar), -20, 80, 12, false, false},
-    {PRIOR(sigma_op_mbar), 1, 190, 2.5, true, false},
-    {PRIOR(k_edema), 0.1, 30, 2.2, true, false},
-    {PRIOR(viscosity_mbar_s), 0.005, 30, 4, true, true},
-    {PRIOR(maxwell_stiffness_mbar), 0.05, 300, 5, true, true},
-    {PRIOR(maxwell_time_s), 0.05, 30, 3, true, true},
-    {PRIOR(airway_resistance_scale), 0.2, 80, 2.5, true, true},
-    {PRIOR(tube_k1_mbar_s_l), 0.02, 180, 4, true, true},
-    {PRIOR(tube_k2_mbar_s2_l2), 0.02, 400, 4, true, true},
+    {PRIOR(kappa_mbar), 1, 400, 3, true, LT_STATIC, 0},
+    {PRIOR(beta), -1.6, -25, 1.8, true, LT_STATIC, 0},
+    {PRIOR(dp_max_min_mbar), 1, 60, 1.8, true, LT_STATIC, 0},
+    {PRIOR(dp_op_cl_mbar), 0.2, 25, 2, true, LT_STATIC, 0},
+    {PRIOR(k_coll), 0.005, 0.1, 1.6, true, LT_STATIC, 0},
+    {PRIOR(epsilon), 1e-4, 0.02, 2, true, LT_STATIC, 0},
+    {PRIOR(time_constant_s), 0.3, 200, 3, true, LT_STATIC, 0},
+    {PRIOR(mu_cl_mbar), -40, 25, 8, false, LT_STATIC, 0},
+    {PRIOR(sigma_cl_mbar), 0.5, 60, 2, true, LT_STATIC, 0},
+    {PRIOR(mu_op_mbar), -20, 80, 12, false, LT_STATIC, 0},
+    {PRIOR(sigma_op_mbar), 1, 190, 2.5, true, LT_STATIC, 0},
+    {PRIOR(k_edema), 0.1, 30, 2.2, true, LT_STATIC, 0},
+    {PRIOR(viscosity_mbar_s), 0.005, 30, 4, true, LT_DYNAMIC, 0},
+    {PRIOR(maxwell_stiffness_mbar), 0.05, 300, 5, true, LT_DYNAMIC, 0},
+    {PRIOR(maxwell_time_s), 0.05, 30, 3, true, LT_DYNAMIC, 0},
+    {PRIOR(airway_resistance_scale), 0.2, 80, 2.5, true, LT_DYNAMIC, 0},
+    {PRIOR(tube_k1_mbar_s_l), 0.02, 180, 4, true, LT_DYNAMIC, 0},
+    {PRIOR(tube_k2_mbar_s2_l2), 0.02, 400, 4, true, LT_DYNAMIC, 0},
+    {PRIOR(recruitable_scale), 0.4, 20, 1.8, true, LT_ADDITION, 1.5},
+    {PRIOR(dp_memory_mbar), 0.05, 40, 2.5, true, LT_ADDITION, 3},
 };
 
 static double scaled(const lt_prior *prior, double value) {
@@ -35,11 +37,13 @@ static double logit(double share) {
     return log(share / (1 - share));
 }
 
-/* The logit at the default, and its rise for one unit of the unknown. */
+/* The logit at the centre, and its rise for one unit of the unknown. */
 static void line_of(const lt_prior *prior, double *centre, double *slope) {
     const lt_parameters defaults = lt_default_parameters();
     const double share =
-        share_of(prior, *(const double *)((const char *)&defaults + prior->offset));
+        share_of(prior, prior->kind == LT_ADDITION
+                            ? prior->centre
+                            : *(const double *)((const char *)&defaults + prior->offset));
     *centre = logit(share);
     *slope = scaled(prior, prior->spread) /
              (scaled(prior, prior->high) - scaled(prior, prior->low)) / (share * (1 - share));
@@ -75,7 +79,8 @@ lt_space lt_space_of(const lt_parameters *fixed) {
     for (int k = 0; k < LT_COUNT(priors); k++) {
         if (isnan(*(const double *)((const char *)fixed + priors[k].offset))) {
             space.priors[space.count++] = &priors[k];
-            space.static_count += !priors[k].dynamic;
+            space.static_count += priors[k].kind == LT_STATIC;
+            space.paper_count += priors[k].kind != LT_ADDITION;
         }
     }
     return space;
@@ -88,4 +93,10 @@ lt_parameters lt_space_parameters(const lt_space *space, const double *x, int co
             lt_prior_value(space->priors[k], x[k]);
     }
     return parameters;
+}
+
+lt_parameters lt_space_free_parameters(const lt_space *space, const double *x, int count) {
+    lt_space bare = *space;
+    lt_fields_unset(lt_parameter_fields, &bare.base);
+    return lt_space_parameters(&bare, x, count);
 }

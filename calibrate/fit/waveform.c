@@ -5,7 +5,11 @@
 #include <omp.h>
 
 static const double point_interval_s = 0.1;
-static const double step_s = 0.02;
+
+/* The coarse lung runs in long steps, whose error its correction takes up too. */
+static const double coarse_step_s = 0.05;
+static const double fine_step_s = 0.02;
+
 static const double longest_fit_s = 600;
 
 /* Expected errors, as shares of the normal breath's volume and peak flow, and how many independent
@@ -54,7 +58,7 @@ static lt_status simulate_reduced(lt_arena *arena, const lt_waveform_fit *fit,
                                   double *drift) {
     lt_lung lung;
     lt_solver_options options = lt_solver_default_options();
-    options.time_step_s = step_s;
+    options.time_step_s = coarse_step_s;
     LT_ALLOC(arena, *inflow_ml, fit->times_s.count);
     LT_TRY(lt_reduction_lung(arena, fit->reduction, parameters, &lung));
     *drift = lt_reduction_drift(fit->reduction, &lung);
@@ -137,24 +141,46 @@ lt_status lt_waveform_tidal_error(const lt_waveform_fit *fit, const double *x, d
     return LT_OK;
 }
 
-lt_status lt_waveform_align(lt_waveform_fit *fit, const lt_lung *full, double *disagreement) {
+static lt_status simulate_fine(const lt_waveform_fit *fit, const lt_reduction *fine,
+                               const lt_parameters *parameters, double *inflow_ml) {
     LT_SCRATCH(scratch);
-    double *reduced = NULL;
-    for (int k = 0; k < fit->times_s.count; k++) {
-        fit->correction_ml[k] = 0;
-    }
+    lt_lung lung;
+    LT_TRY(lt_reduction_lung(scratch, fine, parameters, &lung));
+    return lt_waveform_simulate(fit, &lung, (lt_solver_options){fine_step_s, LT_PATH_AUTO, 1},
+                                inflow_ml);
+}
+
+lt_status lt_waveform_align_coarse(lt_waveform_fit *fit, const lt_reduction *fine,
+                                   const lt_parameters *parameters) {
+    LT_SCRATCH(scratch);
+    double *coarse_ml = NULL;
+    double *fine_ml = NULL;
     double drift = 0;
-    LT_TRY(simulate_reduced(scratch, fit, &full->parameters, &reduced, &drift));
+    LT_ALLOC(scratch, fine_ml, fit->times_s.count);
+    LT_TRY(simulate_reduced(scratch, fit, parameters, &coarse_ml, &drift));
+    LT_TRY(simulate_fine(fit, fine, parameters, fine_ml));
+    for (int k = 0; k < fit->times_s.count; k++) {
+        fit->correction_ml[k] += fine_ml[k] + fit->beyond_fine_ml[k] - coarse_ml[k];
+    }
+    return LT_OK;
+}
+
+lt_status lt_waveform_align_fine(lt_waveform_fit *fit, const lt_reduction *fine,
+                                 const lt_lung *full, double *disagreement) {
+    LT_SCRATCH(scratch);
+    double *fine_ml = NULL;
+    LT_ALLOC(scratch, fine_ml, fit->times_s.count);
+    LT_TRY(simulate_fine(fit, fine, &full->parameters, fine_ml));
     lt_solver_options options = lt_solver_default_options();
     options.threads = omp_get_max_threads();
-    LT_TRY(lt_waveform_simulate(fit, full, options, fit->correction_ml));
+    LT_TRY(lt_waveform_simulate(fit, full, options, fit->beyond_fine_ml));
     for (int k = 0; k < fit->times_s.count; k++) {
-        fit->correction_ml[k] -= reduced[k];
+        fit->beyond_fine_ml[k] -= fine_ml[k];
     }
     *disagreement = 0;
     for (const lt_fitted_breath *b = fit->breaths.items;
          b < fit->breaths.items + fit->breaths.count; b++) {
-        const double *own = fit->correction_ml + b->first_point;
+        const double *own = fit->beyond_fine_ml + b->first_point;
         for (int k = 0; k < b->points; k++) {
             *disagreement =
                 fmax(*disagreement, fabs(own[k] - own[0]) /
@@ -219,9 +245,8 @@ static void weigh_breaths(lt_waveform_fit *fit) {
     }
 }
 
-lt_status lt_waveform_problem(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
-                              const lt_bedside *bedside, lt_waveform_fit *fit,
-                              lt_least_squares *problem) {
+lt_status lt_waveform_prepare(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
+                              const lt_bedside *bedside, lt_waveform_fit *fit) {
     *fit = (lt_waveform_fit){.space = space,
                              .reduction = reduction,
                              .span = choose_span(bedside),
@@ -246,13 +271,17 @@ lt_status lt_waveform_problem(lt_arena *arena, const lt_space *space, const lt_r
                longest_fit_s);
     weigh_breaths(fit);
     LT_ALLOC(arena, fit->correction_ml, fit->times_s.count);
-    const int unknowns = space->count + LT_SENSOR_UNKNOWNS;
-    *problem = (lt_least_squares){.unknowns = unknowns,
-                                  .residuals = fit->data_residuals + unknowns,
-                                  .evaluate = residuals_at,
-                                  .context = fit,
-                                  .difference_step = 0.004,
-                                  .enough_gain = 0.3,
-                                  .max_iterations = 25};
+    LT_ALLOC(arena, fit->beyond_fine_ml, fit->times_s.count);
     return LT_OK;
+}
+
+lt_least_squares lt_waveform_problem(const lt_waveform_fit *fit) {
+    const int unknowns = fit->space->count + LT_SENSOR_UNKNOWNS;
+    return (lt_least_squares){.unknowns = unknowns,
+                              .residuals = fit->data_residuals + unknowns,
+                              .evaluate = residuals_at,
+                              .context = fit,
+                              .difference_step = 0.004,
+                              .enough_gain = 0.3,
+                              .max_iterations = 30};
 }

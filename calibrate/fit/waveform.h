@@ -20,33 +20,40 @@ typedef struct {
 
 typedef struct {
     const lt_space *space;
-    const lt_reduction *reduction;
+    const lt_reduction *reduction; /* a coarse one */
     lt_drive drive;
     lt_span span;
     double duration_s; /* simulated */
     LT_LIST(lt_fitted_breath) breaths;
     LT_LIST(double) times_s; /* of the points */
-    double *correction_ml;   /* [point] the full model's inflow, less the reduced one's */
+    double *correction_ml;   /* [point] the full model's inflow, less the coarse one's */
+    double *beyond_fine_ml;  /* [point] the same, less the fine one's */
     double tidal_volume_ml, peak_flow_ml_s;
     int data_residuals;
     double independent; /* how many independent measurements they are taken to be */
     double noise;       /* their scale, against the errors that waveform.c expects */
 } lt_waveform_fit;
 
-/* Of a long recording only a stretch is used, which holds the slow inflation if there is one. The
- * last residuals are the priors. */
-lt_status lt_waveform_problem(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
-                              const lt_bedside *bedside, lt_waveform_fit *fit,
-                              lt_least_squares *problem);
+/* Of a long recording only a stretch is used, which holds the slow inflation if there is one. */
+lt_status lt_waveform_prepare(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
+                              const lt_bedside *bedside, lt_waveform_fit *fit);
+
+/* The last residuals are the priors. */
+lt_least_squares lt_waveform_problem(const lt_waveform_fit *fit);
 
 /* Replays the recording on any lung, and gives its inflow at each point. */
 lt_status lt_waveform_simulate(const lt_waveform_fit *fit, const lt_lung *lung,
                                lt_solver_options options, double *inflow_ml);
 
-/* Runs `full` and the reduced lung with its parameters, and from then on corrects the reduced one
- * by their difference. `disagreement` is the largest in any breath's volume, as a share of its
- * swing. */
-lt_status lt_waveform_align(lt_waveform_fit *fit, const lt_lung *full, double *disagreement);
+/* Measures by how much the fine reduction misses `full`, at its parameters. `disagreement` is the
+ * largest difference in any breath's volume, as a share of its swing. */
+lt_status lt_waveform_align_fine(lt_waveform_fit *fit, const lt_reduction *fine,
+                                 const lt_lung *full, double *disagreement);
+
+/* From now on corrects the coarse lung, so that at `parameters` it gives the fine one's inflow and
+ * what that was last found to miss. */
+lt_status lt_waveform_align_coarse(lt_waveform_fit *fit, const lt_reduction *fine,
+                                   const lt_parameters *parameters);
 
 /* The median error of the tidal volume at `x`, as a share. */
 lt_status lt_waveform_tidal_error(const lt_waveform_fit *fit, const double *x, double *error);

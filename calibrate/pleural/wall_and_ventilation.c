@@ -218,6 +218,12 @@ lt_status lt_wall_and_ventilation_derive(lt_arena *arena, const lt_case *config,
     pleural->chest_wall.volume_max_ml = pleural->chest_wall.volume_peep_ml + 1;
     LT_TRY(bedside ? from_recording(arena, config, bedside, pleural, fit)
                    : from_paper(arena, config, units, pleural));
+    const bool level_known = fit->found || !isnan(config->ventilation.ptp_peep_mbar);
+    const bool rise_known = fit->found || !isnan(config->pleural.elastance_mbar_l);
+    pleural->doubt = (lt_pleural_doubt){
+        lt_or(config->pleural.level_sd_mbar,
+              (level_known ? lt_measured_doubt : lt_assumed_doubt).level_sd_mbar),
+        (rise_known ? lt_measured_doubt : lt_assumed_doubt).elastance_sd_share};
     if (!isnan(config->ct_peep_mbar)) {
         return move_to_ct_peep(arena, config, bedside, pleural);
     }

@@ -63,6 +63,16 @@ static bool occluded_at(const lt_part *part, double time_s, int *next, double *u
     return now_s >= span->from_s;
 }
 
+/* The recording's last breath has no end of its own. It is whole if it breathes out for nearly as
+ * long as the one before it. */
+static bool ends_breath_early(const lt_part *part, const lt_breath *breath, double time_s) {
+    const double enough_share = 0.9;
+    const double lacking_s = lt_trace_time(&part->trace, breath->end) - time_s;
+    return lacking_s > 1.5 * part->trace.interval_s ||
+           (!breath->whole && breath > part->breaths.items &&
+            breath->end - breath->turn < enough_share * (breath[-1].end - breath[-1].turn));
+}
+
 static lt_status add_part(lt_arena *arena, const lt_part *part, lt_control control, lt_span span,
                           double skip_s, lt_drive *drive) {
     const lt_trace *trace = &part->trace;
@@ -85,6 +95,7 @@ static lt_status add_part(lt_arena *arena, const lt_part *part, lt_control contr
         until_s = fmax(until_s, nextafter(time_s, INFINITY));
         segment.duration_s = until_s - time_s;
         segment.skip_s = time_s == span.from_s ? skip_s : 0;
+        segment.cuts_breath = tag->breath && ends_breath_early(part, tag->breath, until_s);
         segment.tag = tag;
         LT_PUSH(arena, *drive, segment);
         time_s = until_s;

@@ -56,7 +56,7 @@ typedef struct {
 } lt_treegrow_settings;
 
 typedef struct {
-    double balloon_height_mm, elastance_mbar_l;
+    double balloon_height_mm, elastance_mbar_l, level_sd_mbar;
 } lt_pleural_settings;
 
 typedef enum { LT_FIT_WAVEFORM, LT_FIT_IDEALIZED, LT_FIT_NONE } lt_fit_method;
@@ -78,7 +78,8 @@ typedef enum {
 } lt_frames;
 
 typedef struct {
-    double time_step_s, frame_interval_s, strain_threshold, checkpoint_interval_s;
+    double time_step_s, frame_interval_s, strain_threshold, tidal_strain_threshold,
+        checkpoint_interval_s;
     int frames; /* lt_frames */
     int path;   /* lt_solver_path */
     int height_bands;
@@ -92,6 +93,7 @@ typedef struct {
     const lt_node *peep_mbar, *driving_mbar, *tidal_volume_ml;
     double recruitment_mbar, recruitment_s, longest_s, time_step_s;
     double max_plateau_mbar, min_tidal_volume_ml, max_tidal_volume_ml;
+    double trial_tidal_volume_ml, trial_level_s;
 } lt_titrate_settings;
 
 typedef struct {

@@ -43,6 +43,11 @@ const lt_field lt_parameter_fields[] = {
      .help = "Linear resistance of the endotracheal tube."},
     {PARAMETER(tube_k2_mbar_s2_l2, 0, 500), .example = "5",
      .help = "Quadratic resistance of the endotracheal tube."},
+    {PARAMETER(recruitable_scale, 0.1, 50), .example = "1", .optional = true,
+     .help = "Factor on the open volume of poorly and non-aerated units; 1 is the paper's model."},
+    {PARAMETER(dp_memory_mbar, 0, 50), .example = "0", .optional = true,
+     .help =
+         "How far the pressure must fall before what has opened closes; 0 is the paper's model."},
     {0},
 };
 

@@ -28,6 +28,8 @@ typedef enum {
 #define LT_FILE_PARAMETERS "calibrate/parameters.yaml"
 #define LT_FILE_UNITS "calibrate/units.vtp"
 #define LT_FILE_TITRATION "titrate/titration.csv"
+#define LT_FILE_PEEP_TRIAL "titrate/peep_trial.csv"
+#define LT_FILE_CHOICES "titrate/choices.csv"
 #define LT_FILE_REPORT "report/index.html"
 
 typedef struct {

@@ -104,6 +104,9 @@ static const lt_field pleural[] = {
              "scan."},
     {LT_NUMBER(lt_pleural_settings, elastance_mbar_l, 0, 100), .example = "5",
      .help = "Elastance of a straight chest wall, in place of the fit or the paper's curve."},
+    {LT_NUMBER(lt_pleural_settings, level_sd_mbar, 0, 8), .example = "2.5",
+     .help = "Doubt about the level of the pleural pressure, as a standard deviation. Default: 2.5 "
+             "if it was measured or set, and otherwise 4."},
     {0},
 };
 
@@ -119,7 +122,8 @@ static const lt_field calibrate[] = {
      .fallback = "hyperbolic",
      .help = "Of the time constants: T over a uniform number, or with mean T, or with median T."},
     {LT_GROUP(lt_calibrate_settings, fixed, lt_parameter_fields),
-     .help = "Pinned parameters. The values shown are the defaults."},
+     .help = "Pinned parameters. The values shown are the defaults, which hold where nothing is "
+             "fitted."},
     {0},
 };
 
@@ -137,7 +141,12 @@ static const lt_field simulate[] = {
      .help = "Pairs of times between which summary.vtp shows the change in open proportion."},
     {LT_NUMBER(lt_simulate_settings, strain_threshold, 1, 8), .fallback = "1.5",
      .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
-     .help = "Tissue above this strain counts as overstrained; 1 is stress-free."},
+     .help = "The paper's strain above which tissue counts in overstrained_fraction; 1 is "
+             "stress-free. No harmful level of it is known."},
+    {LT_NUMBER(lt_simulate_settings, tidal_strain_threshold, 0.01, 20), .example = "1.5",
+     .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
+     .help = "The tidal strain above which tissue counts in tidal_overstrained_fraction. Default: "
+             "as shown."},
     {LT_INTEGER(lt_simulate_settings, height_bands, 1, 20), .fallback = "5",
      .help = "Number of equally high bands in regions.csv."},
     {LT_CHOICE(lt_simulate_settings, path, "auto, scalar, portable, avx2, avx512"),
@@ -171,6 +180,11 @@ static const lt_field titrate[] = {
      .help = "Your lower limit on the tidal volume."},
     {LT_NUMBER(lt_titrate_settings, max_tidal_volume_ml, 0, 5000), .fallback = "550",
      .help = "Your upper limit on it."},
+    {LT_NUMBER(lt_titrate_settings, trial_tidal_volume_ml, 10, 3000), .example = "420",
+     .help = "Of the falling PEEP trial. Default: the middle one of tidal_volume_ml, or else that "
+             "of a normal breath, within your limits."},
+    {LT_NUMBER(lt_titrate_settings, trial_level_s, 1, 3600), .example = "30",
+     .help = "Time at each PEEP of that trial. Default: as shown, or longest_s if that is less."},
     {0},
 };
 

@@ -70,6 +70,10 @@ static double cost_of(const gsl_multifit_nlinear_workspace *workspace) {
 lt_status lt_least_squares_solve(const lt_least_squares *problem, double *x, double *cost) {
     LT_SCRATCH(scratch);
     const size_t unknowns = (size_t)problem->unknowns;
+    if (unknowns == 0) {
+        *cost = 0;
+        return LT_OK;
+    }
     session s = {.problem = problem};
     LT_ALLOC(scratch, s.latest, problem->residuals);
     gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();

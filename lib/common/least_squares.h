@@ -17,7 +17,8 @@ typedef struct {
 } lt_least_squares;
 
 /* Improves `x` in place, and gives the sum of squares there. A point at which `evaluate` fails
- * counts as very bad. The result does not depend on the number of threads. */
+ * counts as very bad. The result does not depend on the number of threads. Without unknowns the
+ * cost is 0. */
 lt_status lt_least_squares_solve(const lt_least_squares *problem, double *x, double *cost);
 
 /* The derivatives at `x`, where the residuals are `base`: [residuals][unknowns]. */

@@ -45,6 +45,14 @@ static inline double lt_sum(const double *values, int count) {
     return sum;
 }
 
+static inline double lt_sum_of_squares(const double *values, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += lt_square(values[i]);
+    }
+    return sum;
+}
+
 /* Straight between evenly spaced values, and level beyond them. `position` counts from 0. */
 static inline double lt_interpolate(const double *values, int count, double position) {
     position = lt_clamp(position, 0, count - 1);

@@ -24,4 +24,10 @@ static inline double lt_random_normal(int seed, int stream, int64_t index) {
     return gsl_cdf_ugaussian_Pinv(lt_random_uniform(seed, stream, index));
 }
 
+/* The normal distribution's middle values in `count` equally likely strata. As `index` counts up,
+ * they come in an order that `stride`, which shares no factor with `count`, mixes. */
+static inline double lt_stratified_normal(int index, int stride, int count) {
+    return gsl_cdf_ugaussian_Pinv(((index * stride + stride / 2) % count + 0.5) / count);
+}
+
 #endif

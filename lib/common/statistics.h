@@ -9,4 +9,12 @@ double lt_median(double *values, int count);
 /* The standard deviation of a normal distribution with the same quartiles. */
 double lt_robust_spread(double *values, int count);
 
+/* From the 5th to the 95th percentile. */
+typedef struct {
+    double low, high;
+} lt_band;
+
+/* Of the distribution that the values sample: each stands in the middle of an equal share of it. */
+lt_band lt_band_of_sample(double *values, int count);
+
 #endif

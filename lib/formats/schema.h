@@ -27,6 +27,7 @@ typedef struct lt_field {
     const char *choices;  /* "one, two" */
     const struct lt_field *members;
     bool required;
+    bool optional;  /* a file of results may lack it, and then means its example */
     unsigned users; /* bit per stage that it affects; 0 takes the group's */
 } lt_field;
 

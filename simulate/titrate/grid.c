@@ -1,7 +1,7 @@
-/* Running the grid of settings. */
+#include "simulate/titrate/grid.h"
+
 #include "lib/common/log.h"
 #include "lib/formats/yaml.h"
-#include "simulate/titrate/titrate.h"
 
 #include <string.h>
 
@@ -11,19 +11,14 @@ enum { MAX_TRIALS = 2000, FEWEST_BREATHS = 5 };
  * latter. */
 static const double steady_share = 0.002;
 
-typedef LT_LIST(double) numbers;
-
 typedef struct {
-    const lt_case *config;
-    const lt_model *model;
-    lt_titration *titration;
-    lt_simulate_settings settings;
+    const lt_titration *titration;
     lt_solver *recruited; /* just after the recruitment manoeuvre */
     const lt_network *recruited_elements;
 } grid;
 
 static lt_status read_numbers(lt_arena *arena, const lt_node *node, const char *fallback,
-                              double low, double high, numbers *list) {
+                              double low, double high, lt_numbers *list) {
     if (!node) {
         lt_node *usual = NULL;
         LT_TRY(lt_yaml_parse(arena, fallback, "the default", &usual));
@@ -42,58 +37,75 @@ static lt_status read_numbers(lt_arena *arena, const lt_node *node, const char *
     return LT_OK;
 }
 
-static lt_status list_trials(lt_arena *arena, const lt_case *config, lt_titration *titration) {
+lt_status lt_titration_begin(lt_arena *arena, const lt_case *config, const lt_model *model,
+                             lt_titration *titration) {
     const lt_titrate_settings *s = &config->titrate;
-    numbers peeps = {0};
-    numbers levels = {0};
+    *titration = (lt_titration){.config = config,
+                                .model = model,
+                                .settings = config->simulate,
+                                .by_volume = s->tidal_volume_ml != NULL};
+    titration->settings.time_step_s = s->time_step_s;
+    titration->settings.height_bands = 0;
     LT_REQUIRE(!s->driving_mbar || !s->tidal_volume_ml,
                "%s: give either titrate.driving_mbar or titrate.tidal_volume_ml.", config->path);
-    titration->by_volume = s->tidal_volume_ml != NULL;
-    LT_TRY(read_numbers(arena, s->peep_mbar, LT_USUAL_PEEPS, 0, 50, &peeps));
-    LT_TRY(titration->by_volume
-               ? read_numbers(arena, s->tidal_volume_ml, "", 10, 3000, &levels)
-               : read_numbers(arena, s->driving_mbar, LT_USUAL_DRIVING, 0.5, 60, &levels));
-    LT_REQUIRE(2.0 * peeps.count * levels.count <= MAX_TRIALS,
+    LT_TRY(read_numbers(arena, s->peep_mbar, LT_USUAL_PEEPS, 0, 50, &titration->peeps_mbar));
+    LT_TRY(
+        titration->by_volume
+            ? read_numbers(arena, s->tidal_volume_ml, "", 10, 3000, &titration->levels)
+            : read_numbers(arena, s->driving_mbar, LT_USUAL_DRIVING, 0.5, 60, &titration->levels));
+    LT_REQUIRE(2.0 * titration->peeps_mbar.count * titration->levels.count <= MAX_TRIALS,
                "%s: titrate may have %d settings at most.", config->path, MAX_TRIALS / 2);
-    for (int k = 0; k < (s->recruitment_s > 0 ? 2 : 1) * levels.count * peeps.count; k++) {
-        lt_trial trial = {.peep_mbar = peeps.items[k % peeps.count],
-                          .level = levels.items[k / peeps.count % levels.count],
-                          .recruited = k >= levels.count * peeps.count};
-        LT_ALLOC(arena, trial.reduced, titration->ensemble.count);
-        LT_PUSH(arena, titration->trials, trial);
+    return lt_ensemble_make(arena, model, &titration->ensemble);
+}
+
+lt_status lt_titration_add_recruitment(lt_arena *arena, const lt_titration *titration,
+                                       double peep_mbar, lt_drive *drive) {
+    const lt_titrate_settings *s = &titration->config->titrate;
+    if (s->recruitment_s > 0) {
+        LT_TRY(lt_drive_add_hidden(arena, s->recruitment_mbar, s->recruitment_s, drive));
+    }
+    return lt_drive_add_hidden(arena, peep_mbar, titration->model->ventilation.t_exp_s, drive);
+}
+
+bool lt_titration_extrapolates(const lt_titration *titration, double peep_mbar, double plateau_mbar,
+                               bool recruited) {
+    const lt_titrate_settings *s = &titration->config->titrate;
+    const double history_mbar = recruited && s->recruitment_s > 0 ? s->recruitment_mbar : peep_mbar;
+    return lt_fit_scope_exceeded(&titration->ensemble.scope, fmin(peep_mbar, history_mbar),
+                                 fmax(plateau_mbar, history_mbar));
+}
+
+static lt_status list_trials(lt_arena *arena, const lt_titration *titration, lt_trials *trials) {
+    const lt_numbers *peeps = &titration->peeps_mbar;
+    const lt_numbers *levels = &titration->levels;
+    const int histories = titration->config->titrate.recruitment_s > 0 ? 2 : 1;
+    *trials = (lt_trials){0};
+    for (int k = 0; k < histories * levels->count * peeps->count; k++) {
+        lt_trial trial = {.peep_mbar = peeps->items[k % peeps->count],
+                          .level = levels->items[k / peeps->count % levels->count],
+                          .recruited = k >= levels->count * peeps->count};
+        LT_TRY(lt_answers_alloc(arena, &titration->ensemble, sizeof(lt_measures), &trial.reduced));
+        LT_PUSH(arena, *trials, trial);
     }
     return LT_OK;
 }
 
-static lt_status plan_trial(lt_arena *arena, const grid *g, const lt_trial *trial, int breaths,
-                            bool with_history, lt_plan *plan) {
-    const lt_titrate_settings *s = &g->config->titrate;
+static lt_status plan_trial(lt_arena *arena, const lt_titration *titration, const lt_trial *trial,
+                            int breaths, lt_plan *plan) {
     lt_manoeuvre step =
-        lt_manoeuvre_of(g->titration->by_volume ? LT_VOLUME_CONTROL : LT_PRESSURE_CONTROL);
+        lt_manoeuvre_of(titration->by_volume ? LT_VOLUME_CONTROL : LT_PRESSURE_CONTROL);
     step.peep_mbar = trial->peep_mbar;
-    *(g->titration->by_volume ? &step.tidal_volume_ml : &step.driving_mbar) = trial->level;
+    *(titration->by_volume ? &step.tidal_volume_ml : &step.driving_mbar) = trial->level;
     step.breaths = breaths;
-    lt_plan own;
-    LT_TRY(lt_plan_make(arena, &(lt_protocol){"titrate", &step, 1}, &g->model->ventilation, NULL,
-                        &own));
-    *plan = own;
-    if (with_history && trial->recruited) {
-        plan->drive = (lt_drive){0};
-        LT_TRY(lt_drive_add_hidden(arena, s->recruitment_mbar, s->recruitment_s, &plan->drive));
-        LT_TRY(lt_drive_add_hidden(arena, trial->peep_mbar, g->model->ventilation.t_exp_s,
-                                   &plan->drive));
-        for (int k = 0; k < own.drive.count; k++) {
-            LT_PUSH(arena, plan->drive, own.drive.items[k]);
-        }
-    }
-    return LT_OK;
+    return lt_plan_make(arena, &(lt_protocol){"titrate", &step, 1}, &titration->model->ventilation,
+                        NULL, plan);
 }
 
 /* The recruitment manoeuvre is the same for all, so its end is copied rather than run again. */
 static lt_status start_solver(lt_arena *arena, const grid *g, const lt_trial *trial,
                               lt_solver **solver) {
-    const lt_lung *lung = &g->model->lung;
-    lt_solver_options options = lt_run_solver_options(&g->settings);
+    const lt_lung *lung = &g->titration->model->lung;
+    lt_solver_options options = lt_run_solver_options(&g->titration->settings);
     options.threads = 1;
     LT_TRY(lt_solver_create(arena, lung, options, solver));
     if (trial->recruited) {
@@ -104,25 +116,26 @@ static lt_status start_solver(lt_arena *arena, const grid *g, const lt_trial *tr
                (size_t)lung->units.count * sizeof *network->units);
         lt_solver_set_state(*solver, lt_solver_get_state(g->recruited));
         lt_drive release = {0};
-        LT_TRY(
-            lt_drive_add_hidden(arena, trial->peep_mbar, g->model->ventilation.t_exp_s, &release));
-        LT_TRY(lt_drive_follow(&release, *solver, g->settings.time_step_s));
+        LT_TRY(lt_drive_add_hidden(arena, trial->peep_mbar,
+                                   g->titration->model->ventilation.t_exp_s, &release));
+        LT_TRY(lt_drive_follow(&release, *solver, g->titration->settings.time_step_s));
     }
     return LT_OK;
 }
 
 static lt_status settle(const grid *g, lt_trial *trial) {
     LT_SCRATCH(scratch);
-    const lt_ventilation *v = &g->model->ventilation;
-    const int most =
-        lt_max(FEWEST_BREATHS, (int)(g->config->titrate.longest_s / (v->t_insp_s + v->t_exp_s)));
+    const lt_ventilation *v = &g->titration->model->ventilation;
+    const int most = lt_max(FEWEST_BREATHS, (int)(g->titration->config->titrate.longest_s /
+                                                  (v->t_insp_s + v->t_exp_s)));
     lt_solver *solver = NULL;
     lt_plan plan;
     lt_run run;
     lt_run_event event;
     LT_TRY(start_solver(scratch, g, trial, &solver));
-    LT_TRY(plan_trial(scratch, g, trial, most, false, &plan));
-    LT_TRY(lt_run_start(scratch, &g->model->lung, solver, &plan, &g->settings, 0, &run));
+    LT_TRY(plan_trial(scratch, g->titration, trial, most, &plan));
+    LT_TRY(lt_run_start(scratch, &g->titration->model->lung, solver, &plan, &g->titration->settings,
+                        0, &run));
     while (!lt_run_finished(&run) && !trial->settled) {
         LT_TRY(lt_run_step(&run, &event));
         if (event.breath_ended) {
@@ -140,51 +153,55 @@ static lt_status settle(const grid *g, lt_trial *trial) {
     return LT_OK;
 }
 
+typedef struct {
+    const lt_simulate_settings *settings;
+    lt_plan plan;
+} repetition;
+
+static lt_status repeat_trial(const void *context, const lt_lung *lung, lt_solver_options options,
+                              void *answer) {
+    const repetition *r = context;
+    return lt_run_unrecorded(lung, options, &r->plan, r->settings, lt_keep_last_breath, answer);
+}
+
 static lt_status run_trial(const grid *g, lt_trial *trial) {
     LT_SCRATCH(scratch);
     LT_TRY(settle(g, trial));
-    lt_plan plan;
-    lt_measures *breaths = NULL;
-    LT_TRY(plan_trial(scratch, g, trial, trial->breaths, true, &plan));
-    LT_ALLOC(scratch, breaths, plan.breaths);
-    for (int m = 0; m < g->titration->ensemble.count; m++) {
-        int count = 0;
-        LT_TRY(
-            lt_ensemble_follow(&g->titration->ensemble, m, &plan, &g->settings, breaths, &count));
-        trial->reduced[m] = breaths[count - 1];
+    repetition r = {.settings = &g->titration->settings};
+    lt_drive history = {0};
+    if (trial->recruited) {
+        LT_TRY(lt_titration_add_recruitment(scratch, g->titration, trial->peep_mbar, &history));
+        trial->measures.highest_so_far_mbar = fmax(trial->measures.highest_so_far_mbar,
+                                                   g->titration->config->titrate.recruitment_mbar);
     }
-    return LT_OK;
+    LT_TRY(plan_trial(scratch, g->titration, trial, trial->breaths, &r.plan));
+    LT_TRY(lt_plan_after(scratch, &history, history.count, &r.plan, &r.plan));
+    return lt_answers_ask(&trial->reduced, repeat_trial, &r);
 }
 
-lt_status lt_titration_run(lt_arena *arena, const lt_case *config, const lt_model *model,
-                           lt_titration *titration) {
+lt_status lt_grid_run(lt_arena *arena, const lt_titration *titration, lt_trials *trials) {
     LT_SCRATCH(scratch);
-    const lt_titrate_settings *s = &config->titrate;
-    *titration = (lt_titration){0};
-    LT_TRY(lt_ensemble_make(arena, model, &titration->ensemble));
-    LT_TRY(list_trials(arena, config, titration));
-    grid g = {
-        .config = config, .model = model, .titration = titration, .settings = config->simulate};
-    g.settings.time_step_s = s->time_step_s;
-    g.settings.height_bands = 1;
+    const lt_titrate_settings *s = &titration->config->titrate;
+    LT_TRY(list_trials(arena, titration, trials));
+    grid g = {.titration = titration};
     lt_drive history = {0};
-    LT_TRY(
-        lt_solver_create(scratch, &model->lung, lt_run_solver_options(&g.settings), &g.recruited));
+    LT_TRY(lt_solver_create(scratch, &titration->model->lung,
+                            lt_run_solver_options(&titration->settings), &g.recruited));
     if (s->recruitment_s > 0) {
         LT_TRY(lt_drive_add_hidden(scratch, s->recruitment_mbar, s->recruitment_s, &history));
     }
-    LT_TRY(lt_drive_follow(&history, g.recruited, g.settings.time_step_s));
+    LT_TRY(lt_drive_follow(&history, g.recruited, s->time_step_s));
     g.recruited_elements = lt_solver_network(g.recruited);
 
     int done = 0;
     int broken = 0;
 #pragma omp parallel for schedule(dynamic) reduction(+ : broken)
-    for (int k = 0; k < titration->trials.count; k++) {
-        const lt_status status = run_trial(&g, &titration->trials.items[k]);
-        titration->trials.items[k].failed = status != LT_OK;
+    for (int k = 0; k < trials->count; k++) {
+        const lt_status status = run_trial(&g, &trials->items[k]);
+        trials->items[k].failed = status != LT_OK;
         broken += status == LT_FAILED;
 #pragma omp critical
-        lt_log_progress("comparing settings", (double)++done / titration->trials.count);
+        lt_log_progress("comparing settings", (double)++done / trials->count);
     }
     LT_ENSURE(broken == 0, "out of memory. Use fewer --threads.");
     return LT_OK;

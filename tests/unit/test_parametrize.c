@@ -147,8 +147,9 @@ static void the_reduced_model_agrees_with_the_full_one(void **state) {
         lt_recipe recipe;
         lt_lung lungs[2] = {lt_test_lung(arena, seed, 8000, &recipe)};
         lt_reduction reduction;
-        EXPECT_OK(lt_reduction_make(
-            arena, &lungs[0], reparametrize(arena, seed, &recipe, &lungs[0]), &recipe, &reduction));
+        EXPECT_OK(lt_reduction_make(arena, &lungs[0],
+                                    reparametrize(arena, seed, &recipe, &lungs[0]), &recipe,
+                                    LT_FINE, &reduction));
         recipe.parameters = random_parameters(seed);
         reparametrize(arena, seed, &recipe, &lungs[0]);
         EXPECT_OK(lt_reduction_lung(arena, &reduction, &recipe.parameters, &lungs[1]));

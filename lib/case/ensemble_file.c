@@ -1,0 +1,96 @@
+#include "lib/case/ensemble_file.h"
+
+#include <limits.h>
+
+static const lt_field variant_fields[] = {
+    {LT_NUMBER(lt_variant, pleural_shift_mbar, -30, 30), .fallback = "0"},
+    {LT_NUMBER(lt_variant, chest_wall_scale, 0.01, 100), .fallback = "1"},
+    {LT_NUMBER(lt_variant, swing_shift_mbar, -100, 100), .fallback = "0"},
+    {LT_INTEGER(lt_variant, seed, 0, INT_MAX), .fallback = "1"},
+    {LT_CHOICE(lt_variant, tau_distribution, LT_TAU_DISTRIBUTIONS), .fallback = "hyperbolic"},
+    {0},
+};
+
+static const lt_field detail_fields[] = {
+    {LT_GROUP(lt_member, variant, variant_fields)},
+    {LT_NUMBER(lt_member, misfit, 0, 1e300)},
+    {LT_GROUP(lt_member, prior, lt_parameter_fields)},
+    {0},
+};
+
+static const lt_field scope_fields[] = {
+    {LT_FIELD(NUMBER, lt_fit_scope, lowest_pressure_mbar)},
+    {LT_FIELD(NUMBER, lt_fit_scope, highest_pressure_mbar)},
+    {LT_FIELD(NUMBER, lt_fit_scope, lowest_peep_mbar)},
+    {LT_FIELD(NUMBER, lt_fit_scope, highest_peep_mbar)},
+    {LT_FIELD(NUMBER, lt_fit_scope, longest_descent_mbar)},
+    {LT_FIELD(NUMBER, lt_fit_scope, tidal_volume_error_median)},
+    {0},
+};
+
+/* An entry of `ensemble` holds parameters alone, so that it can be given as calibrate.fixed. */
+void lt_members_write(lt_node *document, const lt_members *members) {
+    lt_node *ensemble = lt_node_add(document, "ensemble", LT_NODE_LIST);
+    lt_node *details = lt_node_add(document, "ensemble_details", LT_NODE_LIST);
+    for (int m = 0; m < members->count; m++) {
+        lt_fields_write(lt_node_add(ensemble, NULL, LT_NODE_MAP), lt_parameter_fields,
+                        &members->items[m].parameters);
+        lt_fields_write(lt_node_add(details, NULL, LT_NODE_MAP), detail_fields, &members->items[m]);
+    }
+}
+
+lt_status lt_members_read(lt_arena *arena, const lt_node *document, const lt_member *best,
+                          lt_members *members, bool *varied) {
+    const lt_node *ensemble = lt_node_find(document, "ensemble");
+    const lt_node *details = lt_node_find(document, "ensemble_details");
+    const lt_node *detail = lt_node_first(details);
+    *members = (lt_members){0};
+    *varied = detail != NULL;
+    LT_FOR_CHILDREN (entry, ensemble) {
+        LT_REQUIRE(ensemble->count <= LT_MAX_MEMBERS,
+                   "%s: the ensemble may have %d members at most.", lt_node_place(ensemble),
+                   LT_MAX_MEMBERS);
+        LT_REQUIRE(!*varied || details->count == ensemble->count,
+                   "%s: 'ensemble' has %d members, but 'ensemble_details' has %d. Add or remove a "
+                   "member in both.",
+                   lt_node_place(ensemble), ensemble->count, details->count);
+        lt_member given;
+        lt_member member = *best;
+        LT_TRY(lt_fields_read(entry, "ensemble", lt_parameter_fields, &given.parameters));
+        lt_fields_overlay(lt_parameter_fields, &given.parameters, &member.parameters);
+        member.prior = member.parameters;
+        if (detail) {
+            LT_TRY(lt_fields_read(detail, "ensemble_details", detail_fields, &given));
+            lt_fields_overlay(lt_parameter_fields, &given.prior, &member.prior);
+            member.variant = given.variant;
+            detail = detail->next;
+        }
+        LT_PUSH(arena, *members, member);
+    }
+    return LT_OK;
+}
+
+void lt_fit_scope_write(lt_node *fit, const lt_fit_scope *scope) {
+    for (const lt_field *field = scope_fields; field->key; field++) {
+        if (!isnan(lt_field_value(field, scope))) {
+            lt_node_add_figure(fit, field->key, lt_field_value(field, scope));
+        }
+    }
+}
+
+lt_fit_scope lt_fit_scope_read(const lt_node *document) {
+    lt_fit_scope scope = {0};
+    for (const lt_field *field = scope_fields; field->key; field++) {
+        double *value = lt_field_number(field, &scope);
+        if (!lt_node_number(lt_node_find(lt_node_find(document, "fit"), field->key), value)) {
+            *value = NAN;
+        }
+    }
+    return scope;
+}
+
+bool lt_fit_scope_exceeded(const lt_fit_scope *scope, double lowest_mbar, double highest_mbar) {
+    const double slack_mbar = 0.5;
+    return !(lowest_mbar >= scope->lowest_pressure_mbar - slack_mbar &&
+             highest_mbar <= scope->highest_pressure_mbar + slack_mbar);
+}

@@ -1,0 +1,30 @@
+/* What a fit has to assume, taken otherwise. Each member of an ensemble has a variant of its own.
+ */
+#ifndef LT_MODEL_VARIANT_H
+#define LT_MODEL_VARIANT_H
+
+#include "model/reduced.h"
+
+typedef struct {
+    double pleural_shift_mbar; /* added to the pleural pressure everywhere */
+    double chest_wall_scale;   /* on its rise with volume */
+    double swing_shift_mbar;   /* what that adds to its rise in a normal breath */
+    int seed;                  /* of the units' draws */
+    int tau_distribution;      /* lt_tau_distribution */
+} lt_variant;
+
+/* The variant that changes nothing. */
+static inline lt_variant lt_variant_plain(int seed, int tau_distribution) {
+    return (lt_variant){0, 1, 0, seed, tau_distribution};
+}
+
+/* The coarse reduction of a parametrized lung, under a variant. */
+lt_status lt_variant_reduce(lt_arena *arena, const lt_variant *variant, const lt_lung *full,
+                            const lt_ventilation *ventilation, lt_reduction *reduction);
+
+/* All units of `full`, parametrized anew under a variant and other parameters. */
+lt_status lt_variant_lung(lt_arena *arena, const lt_variant *variant, const lt_lung *full,
+                          const lt_ventilation *ventilation, const lt_parameters *parameters,
+                          lt_lung *lung);
+
+#endif
