@@ -52,7 +52,10 @@ typedef struct {
     double airway_distensibility_per_mbar, airway_resistance_scale;
     double gas_density_kg_m3, gas_viscosity_pa_s;
     double tube_k1_mbar_s_l, tube_k2_mbar_s2_l2;
-    double recruitable_scale, dp_memory_mbar; /* ours; 1 and 0 give the paper's model */
+
+    /* Ours. A scale of 1, and 0 for the others, give the paper's model. */
+    double recruitable_scale, dp_memory_mbar;
+    double maxwell_stiffening_per_mbar, maxwell_softening_per_mbar;
 } lt_parameters;
 
 /* The paper's Table 3. Transpulmonary pressures (ptp) are at the balloon's height. */

@@ -244,7 +244,7 @@ double lt_reduction_drift(const lt_reduction *reduction, const lt_lung *lung) {
                               .ventilation = reduction->recipe.ventilation};
     const lt_units *pools = &lung->units;
     double drift_ml = 0;
-    double tolerance_ml = 0.002 * lt_sum(pools->total_volume_ml, pools->count);
+    double tolerance_ml = 0.0003 * lt_sum(pools->total_volume_ml, pools->count);
     for (int k = 0; k < pools->count; k++) {
         if (pools->aeration[k] == LT_NON_AERATED) {
             drift_ml +=

@@ -25,7 +25,7 @@ lt_status lt_reduction_lung(lt_arena *arena, const lt_reduction *reduction,
                             const lt_parameters *parameters, lt_lung *lung);
 
 /* A residual by which a fit keeps the airless lung of the CT airless: how far its steady gas lies
- * from the CT's, in units of 2 % of its own volume and 0.2 % of the lung's. `lung` is from
+ * from the CT's, in units of 2 % of its own volume and 0.03 % of the lung's. `lung` is from
  * lt_reduction_lung. */
 double lt_reduction_drift(const lt_reduction *reduction, const lt_lung *lung);
 

@@ -14,7 +14,7 @@ struct lt_solver {
     lt_solver_options options;
     lt_network network;
     lt_kernel kernel;
-    double v0_max_ml;
+    double v0_max_ml, resting_ptp_mbar;
     lt_solver_state state;
     lt_step eliminated; /* the step that `load` belongs to; of length 0 if none */
     lt_root_load load;
@@ -80,13 +80,17 @@ lt_status lt_solver_create(lt_arena *arena, const lt_lung *lung, lt_solver_optio
                     .ptrachea_mbar = lung->peep_mbar},
         .drive = lung->peep_mbar,
         .allowed_step_s = options.time_step_s,
+        .maxwell_scale = 1,
     };
+    s->resting_ptp_mbar = lung->peep_mbar - s->state.signals.ppl_mbar;
     *solver = s;
     return LT_OK;
 }
 
-static lt_step plan_step(const lt_solver *s, double length_s, double last_s) {
-    return lt_step_plan(&s->lung->parameters, length_s, last_s, s->options.time_step_s);
+static lt_step plan_step(const lt_solver *s, double length_s, double last_s, double maxwell_scale) {
+    lt_step step = lt_step_plan(&s->lung->parameters, length_s, last_s, s->options.time_step_s);
+    step.maxwell_gain *= maxwell_scale;
+    return step;
 }
 
 typedef struct {
@@ -138,6 +142,9 @@ static void accept(lt_solver *s, const lt_step *step, root_solution root, const 
         .airway_gas_ml = totals->airway_gas_ml,
         .inflow_ml = state->signals.inflow_ml + state->inflow_change,
     };
+    state->adaptation = lt_adaptation_step(
+        state->adaptation,
+        state->signals.ptrachea_mbar - state->signals.ppl_mbar - s->resting_ptp_mbar, step->length);
     state->last_step_s = step->length;
     /* The surprise grows with the square of the step, so a doubled step will still pass. */
     if (totals->surprise < max_surprise / 5) {
@@ -147,17 +154,19 @@ static void accept(lt_solver *s, const lt_step *step, root_solution root, const 
 
 /* False if the step was too long, and has been taken back. */
 static bool try_step(lt_solver *s, double length_s, double drive) {
-    const lt_step step = plan_step(s, length_s, s->state.last_step_s);
+    const lt_step step = plan_step(s, length_s, s->state.last_step_s, s->state.maxwell_scale);
     if (step.length != s->eliminated.length || step.lead != s->eliminated.lead) {
         s->load = s->kernel.eliminate(s->kernel.self, &step);
     }
     const root_solution root = solve_root(s, &step, drive);
     lt_totals totals;
-    s->eliminated = plan_step(s, s->state.allowed_step_s, length_s);
+    const double next_scale = lt_maxwell_scale(&s->lung->parameters, s->state.adaptation);
+    s->eliminated = plan_step(s, s->state.allowed_step_s, length_s, next_scale);
     s->load = s->kernel.advance(s->kernel.self, &step, root.inlet, &s->eliminated, &totals);
     s->step_count++;
     if (totals.surprise <= max_surprise && isfinite(totals.volume_ml)) {
         accept(s, &step, root, &totals);
+        s->state.maxwell_scale = next_scale;
         return true;
     }
     s->kernel.undo(s->kernel.self, &step);

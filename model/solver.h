@@ -2,6 +2,7 @@
 #ifndef LT_MODEL_SOLVER_H
 #define LT_MODEL_SOLVER_H
 
+#include "model/adaptation.h"
 #include "model/kernel.h"
 #include "model/network.h"
 
@@ -27,6 +28,8 @@ typedef struct {
     double last_step_s; /* 0 to start afresh */
     double allowed_step_s;
     double volume_change, airway_gas_change, inflow_change;
+    lt_adaptation adaptation;
+    double maxwell_scale; /* for the coming step, from the adaptation before the last */
 } lt_solver_state;
 
 /* The code that sweeps the tree. All give the same result, but for rounding. */

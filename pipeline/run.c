@@ -6,6 +6,8 @@
 #include "pipeline/commands.h"
 #include "pipeline/launch.h"
 
+#define OLDER_METHOD "its result is from an older method"
+
 static lt_status find_stage(lt_arena *arena, const char *option, const char *name, int *stage) {
     if (!name) {
         return LT_OK;
@@ -25,6 +27,25 @@ static const char *advice_on(const char *edited) {
     return lt_text_equal(edited, LT_FILE_LABELS_NIFTI)
                ? "; it takes effect once segment.mask names it"
                : "";
+}
+
+/* An edit in the stage itself, or in one that is built on it, which a renewal would overwrite or
+ * orphan; null if there is none. */
+static lt_status edit_in_the_way(const lt_case *config, lt_stage_id stage, const char **edit) {
+    bool affected[LT_STAGES] = {false};
+    *edit = NULL;
+    for (lt_stage_id later = stage; later < LT_STAGES && !*edit; later++) {
+        affected[later] = later == stage;
+        for (const char *const *file = lt_pipeline[later].reads; *file; file++) {
+            affected[later] |= affected[lt_stage_of_file(*file)];
+        }
+        lt_verdict verdict = {0};
+        LT_TRY(affected[later] && (later == stage || later != LT_TITRATE)
+                   ? lt_provenance_judge(config, later, &verdict)
+                   : LT_OK);
+        *edit = verdict.edited.count > 0 ? verdict.edited.items[0] : NULL;
+    }
+    return LT_OK;
 }
 
 static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_options *options) {
@@ -48,6 +69,18 @@ static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_op
     if (verdict.stale) {
         lt_log_info("running %s, because %s", name, verdict.stale);
         return lt_launch(config->arena, name, options);
+    }
+    if (verdict.older_method) {
+        const char *edit = NULL;
+        LT_TRY(edit_in_the_way(config, stage, &edit));
+        if (!edit) {
+            lt_log_info("running %s, because " OLDER_METHOD, name);
+            return lt_launch(config->arena, name, options);
+        }
+        lt_log_warn("%s is from an older method, but is kept, because %s has been edited%s. "
+                    "--force renews it, and overwrites the edit",
+                    name, edit, advice_on(edit));
+        return LT_OK;
     }
     lt_log_info("%s is up to date", name);
     for (int i = 0; i < verdict.edited.count; i++) {
@@ -128,10 +161,17 @@ lt_status lt_command_status(lt_arena *arena, const lt_options *options) {
         lt_verdict verdict;
         LT_TRY(lt_provenance_judge(&config, stage, &verdict));
         const char *earlier = awaited(stage, pending);
-        pending[stage] = verdict.stale || earlier;
+        const char *edit = NULL;
+        LT_TRY(verdict.older_method ? edit_in_the_way(&config, stage, &edit) : LT_OK);
+        pending[stage] = verdict.stale || earlier || (verdict.older_method && !edit);
         printf("%-10s ", lt_pipeline[stage].name);
         if (verdict.stale) {
-            printf("out of date: %s\n", verdict.stale);
+            printf("out of date: %s%s\n", verdict.older_method ? OLDER_METHOD ", and " : "",
+                   verdict.stale);
+        } else if (edit) {
+            printf(OLDER_METHOD ", and is kept for the edit of %s\n", edit);
+        } else if (verdict.older_method) {
+            puts("out of date: " OLDER_METHOD);
         } else if (earlier) {
             printf("waits for %s, which may change its input\n", earlier);
         } else {

@@ -78,7 +78,7 @@ lt_status lt_gather_picture(lt_json *json, const char *key, const char *path) {
 }
 
 lt_status lt_gather_units(lt_json *json, const char *key, const char *path,
-                          const char *const *names) {
+                          const char *const *names, const char *const *optional) {
     LT_SCRATCH(scratch);
     lt_mesh mesh;
     bool usable = false;
@@ -96,6 +96,11 @@ lt_status lt_gather_units(lt_json *json, const char *key, const char *path,
             LT_TRY(lt_json_floats(json, *names,
                                   lt_array_find(mesh.point_arrays, mesh.point_array_count, *names),
                                   mesh.point_count));
+        }
+        for (; *optional; optional++) {
+            const double *values =
+                lt_array_find(mesh.point_arrays, mesh.point_array_count, *optional);
+            LT_TRY(values ? lt_json_floats(json, *optional, values, mesh.point_count) : LT_OK);
         }
         lt_json_close(json, '}');
     }

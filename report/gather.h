@@ -15,7 +15,7 @@ lt_status lt_gather_picture(lt_json *json, const char *key, const char *path);
 
 /* The point arrays in `names`, which ends with null. */
 lt_status lt_gather_units(lt_json *json, const char *key, const char *path,
-                          const char *const *names);
+                          const char *const *names, const char *const *optional);
 
 /* The larger airways. */
 lt_status lt_gather_tree(lt_json *json, const char *key, const char *path);

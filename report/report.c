@@ -6,8 +6,9 @@
 
 #include <string.h>
 
-extern const char lt_page_style[], lt_page_plotly[], lt_page_tools[], lt_page_summary[],
-    lt_page_scan[], lt_page_model[], lt_page_runs[], lt_page_main[];
+extern const char lt_page_style[], lt_page_plotly[], lt_page_tools[], lt_page_findings[],
+    lt_page_summary[], lt_page_titration[], lt_page_scan[], lt_page_model[], lt_page_runs[],
+    lt_page_main[];
 
 /* The policy is a second guard: the page can load nothing, whatever a name in it says. */
 static const char head[] =
@@ -34,6 +35,11 @@ static lt_status add_stages(const lt_case *config, lt_json *json, lt_node **simu
                         "'lungtwin status' says why",
                         lt_pipeline[id].name);
         }
+        if (verdict.older_method) {
+            lt_log_warn("%s is from an older method, and lacks the corrections made since; "
+                        "'lungtwin %s' renews it",
+                        lt_pipeline[id].name, id == LT_TITRATE ? "titrate" : "run");
+        }
         for (int i = 0; i < verdict.edited.count; i++) {
             lt_log_warn("%s has been edited, which the figures of %s may not show",
                         verdict.edited.items[i], lt_pipeline[id].name);
@@ -58,6 +64,7 @@ static lt_status add_runs(const lt_case *config, const lt_node *simulated, lt_js
     static const char *const tables[] = {"signals", "breaths", "band"};
     static const char *const arrays[] = {"last_breath_strain", "peak_strain", "tidal_recruitment",
                                          "open_change", NULL};
+    static const char *const optional[] = {"tidal_strain", "strain_rank_low", NULL};
     lt_json_open(json, "runs", '[');
     LT_FOR_CHILDREN (run, lt_node_find(lt_node_find(simulated, "figures"), "runs")) {
         if (!run->key || strchr(run->key, '/')) {
@@ -73,7 +80,7 @@ static lt_status add_runs(const lt_case *config, const lt_node *simulated, lt_js
                                    lt_format(config->arena, "%s/%s.csv", folder, tables[t])));
         }
         LT_TRY(lt_gather_units(json, "units", lt_path_join(config->arena, folder, "summary.vtp"),
-                               arrays));
+                               arrays, optional));
         lt_json_close(json, '}');
     }
     lt_json_close(json, ']');
@@ -94,6 +101,8 @@ static lt_status write_data(const lt_case *config, lt_json *json) {
         {"calibration", LT_FILE_PARAMETERS, lt_gather_yaml},
         {"pressure_volume", "calibrate/pressure_volume.csv", lt_gather_table},
         {"titration", LT_FILE_TITRATION, lt_gather_table},
+        {"peep_trial", LT_FILE_PEEP_TRIAL, lt_gather_table},
+        {"choices", LT_FILE_CHOICES, lt_gather_table},
     };
     lt_node *simulated = NULL;
     lt_json_open(json, NULL, '{');
@@ -104,7 +113,8 @@ static lt_status write_data(const lt_case *config, lt_json *json) {
     LT_TRY(lt_gather_slices(json, "scan", config));
     LT_TRY(lt_gather_units(
         json, "units", lt_case_output(config, LT_FILE_UNITS),
-        (const char *[]){"aeration", "p_op_min_mbar", "v0_ml", "v0_max_ml", "height_mm", NULL}));
+        (const char *[]){"aeration", "p_op_min_mbar", "v0_ml", "v0_max_ml", "height_mm", NULL},
+        (const char *[]){NULL}));
     LT_TRY(add_runs(config, simulated, json));
     lt_json_open(json, "warnings", '[');
     for (int i = 0; i < lt_log_warning_count(); i++) {
@@ -116,8 +126,9 @@ static lt_status write_data(const lt_case *config, lt_json *json) {
 }
 
 lt_status lt_report_stage(const lt_stage *stage) {
-    const char *const scripts[] = {lt_page_plotly, lt_page_tools, lt_page_summary, lt_page_scan,
-                                   lt_page_model,  lt_page_runs,  lt_page_main};
+    const char *const scripts[] = {lt_page_plotly,  lt_page_tools,     lt_page_findings,
+                                   lt_page_summary, lt_page_titration, lt_page_scan,
+                                   lt_page_model,   lt_page_runs,      lt_page_main};
     lt_output *output = NULL;
     LT_TRY(lt_output_open(stage->arena, lt_stage_output(stage, LT_FILE_REPORT), &output));
     fprintf(output->stream,

@@ -60,6 +60,9 @@ static const lt_field header_fields[] = {
     SOLVER(volume_change),
     SOLVER(airway_gas_change),
     SOLVER(inflow_change),
+    {LT_NUMBER(header, solver.adaptation.mean_mbar, -1e12, 1e12), .fallback = "0"},
+    {LT_NUMBER(header, solver.adaptation.highest_mbar, -1e12, 1e12), .fallback = "0"},
+    {LT_NUMBER(header, solver.maxwell_scale, 0, 1e12), .fallback = "1"},
     {0},
 };
 

@@ -10,16 +10,21 @@
 enum {
     START_STREAM = 50,
     MAX_STARTS = 64,
-    MOST_REFINED = 3,
-    TRIAL_ITERATIONS = 12,
+    TRIAL_ITERATIONS = 16,
     MOST_ALIGNMENTS = 2,
     REFINEMENTS = 2
 };
 static const double small_disagreement = 0.012;
+static const double short_recording_s = 250;
 
 /* Even a perfect model meets errors of the chest wall, of Table 3 and of the pressure that drives
  * it, which leave no trace in the residuals. So the noise is never taken to be less than this. */
 static const double least_noise = 0.18;
+
+/* The best fit weighs its residuals as independent errors, but a model's own faults repeat in every
+ * breath. A member that had to meet them as closely would only copy those faults, so it is allowed
+ * this many times the noise. */
+static const double member_tolerance = 4;
 
 typedef struct {
     const lt_case *config;
@@ -59,19 +64,32 @@ static lt_status fit_idealized(fitter *f, const lt_least_squares *problem) {
     return LT_OK;
 }
 
-/* The tube starts with all the resistance that one compartment finds. */
-static void start_dynamics(const fitter *f, lt_solution *solution) {
+static void start_at(const lt_space *space, size_t offset, double value, lt_solution *solution) {
+    for (int k = 0; k < space->count; k++) {
+        if (space->priors[k]->offset == offset) {
+            solution->x[k] = lt_prior_unknown(space->priors[k], value);
+        }
+    }
+}
+
+/* The tube starts with all the resistance that one compartment finds. A gain that takes several
+ * breaths may be recruitment or stress relaxation, and no fit crosses from the one to the other, so
+ * some starts are `relaxing`: their Maxwell body is slow, and bears a share of the elastance. */
+static void start_dynamics(const fitter *f, bool relaxing, lt_solution *solution) {
+    const double relaxing_s = 4;
+    const double relaxing_share = 0.25;
     const lt_space *space = &f->fit->space;
     const lt_compartment *one = &f->bedside->compartment;
-    for (int k = space->static_count; k < space->count; k++) {
-        const size_t offset = space->priors[k]->offset;
-        if (offset == offsetof(lt_parameters, tube_k1_mbar_s_l)) {
-            solution->x[k] =
-                lt_prior_unknown(space->priors[k], fmax(800 * one->resistance_mbar_s_ml, 0.5));
-        } else if (offset == offsetof(lt_parameters, tube_k2_mbar_s2_l2)) {
-            solution->x[k] =
-                lt_prior_unknown(space->priors[k], fmax(1e6 * one->turbulence_mbar_s2_ml2, 1));
-        }
+    start_at(space, offsetof(lt_parameters, tube_k1_mbar_s_l),
+             fmax(800 * one->resistance_mbar_s_ml, 0.5), solution);
+    start_at(space, offsetof(lt_parameters, tube_k2_mbar_s2_l2),
+             fmax(1e6 * one->turbulence_mbar_s2_ml2, 1), solution);
+    if (relaxing) {
+        start_at(space, offsetof(lt_parameters, maxwell_time_s), relaxing_s, solution);
+        start_at(
+            space, offsetof(lt_parameters, maxwell_stiffness_mbar),
+            fmax(relaxing_share * one->elastance_mbar_ml * f->lung->chest_wall.volume_peep_ml, 1),
+            solution);
     }
 }
 
@@ -84,19 +102,19 @@ static void learn_noise(lt_waveform_fit *waveform, const lt_least_squares *probl
     waveform->noise = fmax(waveform->noise * sqrt(fmax(data_cost, 0) / freedom), least_noise);
 }
 
-/* A few iterations from each of the best starts, as many as a recording of this length affords. */
-static lt_status try_starts(fitter *f, const lt_waveform_fit *waveform, lt_least_squares problem) {
+/* A few iterations from the best start and from one further down, each relaxing or not. */
+static lt_status try_starts(fitter *f, lt_least_squares problem, lt_solution *best) {
     const int count =
-        lt_clamp_int((int)(1200 / waveform->duration_s), 1, lt_min(MOST_REFINED, f->start_count));
+        lt_min(f->waveform.duration_s < short_recording_s ? 4 : 2, 2 * f->start_count);
     problem.max_iterations = TRIAL_ITERATIONS;
+    problem.updates = 1;
     for (int s = 0; s < count; s++) {
-        lt_solution *start = &f->starts[s];
-        *start = f->starts[s * (f->start_count - 1) / lt_max(count - 1, 1)];
-        start_dynamics(f, start);
+        lt_solution start = f->starts[s < 2 ? 0 : f->start_count / 2];
+        start_dynamics(f, s % 2, &start);
         lt_log_progress("fitting the waveforms", 0.4 * s / count);
-        LT_TRY(lt_least_squares_solve(&problem, start->x, &start->cost));
+        LT_TRY(lt_least_squares_solve(&problem, start.x, &start.cost));
+        *best = s == 0 || start.cost < best->cost ? start : *best;
     }
-    qsort(f->starts, (size_t)count, sizeof *f->starts, compare_solutions);
     return LT_OK;
 }
 
@@ -128,8 +146,7 @@ static lt_status fit_waveforms(lt_arena *arena, fitter *f) {
     fit->fitted = fit->space.count;
     fit->span = waveform->span;
     waveform->noise = 0.5;
-    LT_TRY(try_starts(f, waveform, problem));
-    *best = f->starts[0];
+    LT_TRY(try_starts(f, problem, best));
 
     lt_log_progress("fitting the waveforms", 0.4);
     learn_noise(waveform, &problem, best);
@@ -162,6 +179,7 @@ static lt_status restate_waveform(lt_arena *arena, const void *context, const lt
     LT_ALLOC(arena, own, 1);
     *own = ((const fitter *)context)->waveform;
     own->reduction = reduction;
+    own->noise *= member_tolerance;
     *problem = lt_waveform_problem(own);
     return LT_OK;
 }
@@ -191,12 +209,11 @@ static lt_status fit_best(lt_arena *arena, fitter *f, lt_member_task *task) {
     const lt_variant plain = lt_variant_plain(task->draws.seed, task->draws.tau_distribution);
     lt_least_squares problem;
     task->fitted = task->varied = fit->space.count;
-    LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_COARSE, &f->coarse));
     if (fit->method == LT_FIT_NONE) {
         task->restate = restate_unrecorded;
-        LT_TRY(restate_unrecorded(arena, f, &plain, &f->coarse, &problem));
-        return lt_posterior_measure(arena, &problem, &fit->posterior);
+        return LT_OK;
     }
+    LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_COARSE, &f->coarse));
     LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_FINE, &f->fine));
     const bool by_waveform = fit->method == LT_FIT_WAVEFORM;
     LT_TRY(restate_idealized(arena, f, &plain, by_waveform ? &f->coarse : &f->fine, &problem));
@@ -235,8 +252,9 @@ lt_status lt_fit_parameters(lt_arena *arena, const lt_case *config, const lt_bed
                            .pleural = pleural,
                            .tidal_volume_ml = bedside ? bedside->normal.tidal_volume_ml : NAN,
                            .draws = {config->seed, config->calibrate.tau_distribution},
-                           .posterior = &fit->posterior,
+
                            .context = f};
     LT_TRY(fit_best(arena, f, &task));
+    task.best = fit->posterior.best;
     return lt_members_fit(arena, &task, &fit->members);
 }

@@ -9,7 +9,8 @@ enum {
     NOISE_STREAM = 100,
     PRIOR_STREAM = 200,
     TAU_DISTRIBUTIONS = LT_LOG_NORMAL + 1,
-    ITERATIONS = 7
+    ITERATIONS = 8,
+    UPDATES = 2
 };
 
 /* However stiff a member's chest wall, its lung keeps this share of its swing in a normal breath.
@@ -95,6 +96,7 @@ static lt_status refit(const lt_posterior *posterior, const displaced *d, lt_sol
     problem.evaluate = displaced_residuals;
     problem.context = d;
     problem.max_iterations = ITERATIONS;
+    problem.updates = UPDATES;
     LT_TRY(lt_least_squares_solve(&problem, solution->x, &solution->cost));
     double *residuals = NULL;
     LT_ALLOC(scratch, residuals, problem.residuals);
@@ -108,7 +110,8 @@ static lt_status refit(const lt_posterior *posterior, const displaced *d, lt_sol
     return LT_OK;
 }
 
-static lt_status fit_member(const lt_member_task *task, int m, lt_member *member) {
+static lt_status fit_member(const lt_member_task *task, const lt_posterior *posterior, int m,
+                            lt_member *member) {
     LT_SCRATCH(scratch);
     lt_reduction reduction;
     displaced d;
@@ -130,10 +133,10 @@ static lt_status fit_member(const lt_member_task *task, int m, lt_member *member
     member->prior = lt_space_free_parameters(task->space, drawn, task->varied);
 
     for (int attempt = 0; attempt < 2 && member->misfit > poor_misfit; attempt++) {
-        lt_solution solution = lt_posterior_follow(task->posterior, d.targets, attempt ? 0.3 : 1);
+        lt_solution solution = lt_posterior_follow(posterior, d.targets, attempt ? 0.3 : 1);
         double misfit = INFINITY;
         keep_median_tau(task, &member->variant, &solution);
-        LT_TRY(refit(task->posterior, &d, &solution, &misfit));
+        LT_TRY(refit(posterior, &d, &solution, &misfit));
         for (int k = task->fitted; k < task->varied; k++) {
             solution.x[k] = drawn[k];
         }
@@ -149,11 +152,18 @@ lt_status lt_members_fit(lt_arena *arena, const lt_member_task *task, lt_members
     LT_SCRATCH(scratch);
     lt_member *all = NULL;
     LT_ALLOC(scratch, all, LT_ENSEMBLE);
+    const lt_variant plain = lt_variant_plain(task->draws.seed, task->draws.tau_distribution);
+    lt_reduction reduction;
+    lt_least_squares problem;
+    lt_posterior posterior = {.best = task->best};
+    LT_TRY(lt_variant_reduce(scratch, &plain, task->lung, &task->pleural->ventilation, &reduction));
+    LT_TRY(task->restate(scratch, task->context, &plain, &reduction, &problem));
+    LT_TRY(lt_posterior_measure(scratch, &problem, &posterior));
     int done = 0;
     int broken = 0;
 #pragma omp parallel for schedule(dynamic) reduction(+ : broken)
     for (int m = 0; m < LT_ENSEMBLE; m++) {
-        broken += fit_member(task, m, &all[m]) != LT_OK;
+        broken += fit_member(task, &posterior, m, &all[m]) != LT_OK;
 #pragma omp critical
         lt_log_progress("fitting the ensemble", (double)++done / LT_ENSEMBLE);
     }

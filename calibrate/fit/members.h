@@ -21,7 +21,7 @@ typedef struct {
     const lt_pleural *pleural;
     double tidal_volume_ml; /* of a normal breath; NaN without a recording */
     lt_draw_settings draws;
-    const lt_posterior *posterior;
+    lt_solution best;
     lt_restate restate;
     const void *context;
 } lt_member_task;

@@ -9,11 +9,10 @@ static const double least_spread = 0.07;
 
 lt_status lt_posterior_measure(lt_arena *arena, const lt_least_squares *problem,
                                lt_posterior *posterior) {
-    LT_SCRATCH(scratch);
     const size_t n = (size_t)problem->unknowns;
     const size_t count = (size_t)problem->residuals;
-    double *residuals = NULL;
-    LT_ALLOC(scratch, residuals, count);
+    LT_ALLOC(arena, posterior->base, count);
+    double *residuals = posterior->base;
     LT_ALLOC(arena, posterior->jacobian, count * n);
     LT_TRY(problem->evaluate(problem->context, posterior->best.x, residuals));
     LT_TRY(lt_least_squares_jacobian(problem, posterior->best.x, residuals, posterior->jacobian));
@@ -47,7 +46,7 @@ lt_solution lt_posterior_follow(const lt_posterior *posterior, const double *tar
     for (int k = 0; k < n; k++) {
         double pull = 0;
         for (int i = 0; i < posterior->residuals; i++) {
-            pull += posterior->jacobian[i * n + k] * targets[i];
+            pull += posterior->jacobian[i * n + k] * (targets[i] - posterior->base[i]);
         }
         for (int j = 0; j < n; j++) {
             moved.x[j] += share * posterior->covariance[j * n + k] * pull;

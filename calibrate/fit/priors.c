@@ -23,6 +23,8 @@ static const lt_prior priors[] = {
     {PRIOR(tube_k2_mbar_s2_l2), 0.02, 400, 4, true, LT_DYNAMIC, 0},
     {PRIOR(recruitable_scale), 0.4, 20, 1.8, true, LT_ADDITION, 1.5},
     {PRIOR(dp_memory_mbar), 0.05, 40, 2.5, true, LT_ADDITION, 3},
+    {PRIOR(maxwell_stiffening_per_mbar), 0.002, 3, 3, true, LT_ADDITION, 0.15},
+    {PRIOR(maxwell_softening_per_mbar), 0.002, 3, 3, true, LT_ADDITION, 0.1},
 };
 
 static double scaled(const lt_prior *prior, double value) {

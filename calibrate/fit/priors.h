@@ -7,7 +7,7 @@
 
 #include "lib/case/parameter_keys.h"
 
-enum { LT_MAX_UNKNOWNS = 24 };
+enum { LT_MAX_UNKNOWNS = 28 };
 
 typedef enum {
     LT_STATIC,   /* the paper's idealized model has it */

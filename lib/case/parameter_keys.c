@@ -48,6 +48,10 @@ const lt_field lt_parameter_fields[] = {
     {PARAMETER(dp_memory_mbar, 0, 50), .example = "0", .optional = true,
      .help =
          "How far the pressure must fall before what has opened closes; 0 is the paper's model."},
+    {PARAMETER(maxwell_stiffening_per_mbar, 0, 5), .example = "0", .optional = true,
+     .help = "Rise of the Maxwell body's stiffness with distension; 0 is the paper's model."},
+    {PARAMETER(maxwell_softening_per_mbar, 0, 5), .example = "0", .optional = true,
+     .help = "Its fall on the way down from a high pressure; 0 is the paper's model."},
     {0},
 };
 

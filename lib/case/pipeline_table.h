@@ -37,6 +37,10 @@ typedef struct {
     const char *summary;
     const char *reads[8];      /* files of earlier stages; ends with null */
     const char *user_files[3]; /* keys of the case that name files; ends with null */
+
+    /* Raise it whenever the stage would give another result from the same input, so that old
+     * folders are renewed. */
+    int method;
 } lt_stage_info;
 
 extern const lt_stage_info lt_pipeline[LT_STAGES];

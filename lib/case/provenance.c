@@ -71,6 +71,7 @@ lt_status lt_provenance_begin(const lt_case *config, lt_stage_id stage, lt_node 
     *record = lt_yaml_new_document(config->arena);
     lt_node_add_text(*record, "version", LT_VERSION);
     lt_node_add_text(*record, "stage", lt_pipeline[stage].name);
+    lt_node_add_number(*record, "method", lt_pipeline[stage].method);
     lt_fields_write_for(lt_node_add(*record, "settings", LT_NODE_MAP), lt_settings, config,
                         1U << stage);
     lt_node *inputs = lt_node_add(*record, "inputs", LT_NODE_MAP);
@@ -154,6 +155,9 @@ lt_status lt_provenance_judge(const lt_case *config, lt_stage_id stage, lt_verdi
         return LT_OK;
     }
     LT_TRY(judge_outputs(config, stage, then, verdict));
+    double method = 0;
+    const bool stated = lt_node_number(lt_node_find(then, "method"), &method);
+    verdict->older_method = (stated ? method : 1) < lt_pipeline[stage].method;
 
     lt_node *now = NULL;
     const lt_status status = lt_provenance_begin(config, stage, &now);

@@ -21,6 +21,7 @@ bool lt_stage_reads_user_file(const lt_case *config, lt_stage_id stage, const ch
 
 typedef struct {
     const char *stale; /* why the stage is out of date; null if it is not */
+    bool older_method; /* this program would give another result from the same input */
     lt_names edited;   /* outputs changed since they were written, which a rerun would overwrite */
 } lt_verdict;
 

@@ -41,6 +41,8 @@ lt_status lt_least_squares_jacobian(const lt_least_squares *problem, const doubl
 typedef struct {
     const lt_least_squares *problem;
     double *latest;
+    double *x, *residuals, *jacobian; /* where derivatives were last asked for */
+    int updates_left;
 } session;
 
 static int gsl_residuals(const gsl_vector *x, void *context, gsl_vector *residuals) {
@@ -52,11 +54,39 @@ static int gsl_residuals(const gsl_vector *x, void *context, gsl_vector *residua
     return GSL_SUCCESS;
 }
 
+/* The least change to the derivatives that explains the last step. */
+static void update_jacobian(const session *s, const double *x) {
+    const int unknowns = s->problem->unknowns;
+    double length = 0;
+    for (int j = 0; j < unknowns; j++) {
+        s->x[j] = x[j] - s->x[j];
+        length += s->x[j] * s->x[j];
+    }
+    for (int i = 0; length > 0 && i < s->problem->residuals; i++) {
+        double *row = s->jacobian + (ptrdiff_t)i * unknowns;
+        double surprise = s->latest[i] - s->residuals[i];
+        for (int j = 0; j < unknowns; j++) {
+            surprise -= row[j] * s->x[j];
+        }
+        for (int j = 0; j < unknowns; j++) {
+            row[j] += surprise / length * s->x[j];
+        }
+    }
+}
+
 static int gsl_jacobian(const gsl_vector *x, void *context, gsl_matrix *jacobian) {
-    const session *s = context;
-    return lt_least_squares_jacobian(s->problem, x->data, s->latest, jacobian->data) == LT_OK
-               ? GSL_SUCCESS
-               : GSL_ENOMEM;
+    session *s = context;
+    if (s->updates_left-- > 0) {
+        update_jacobian(s, x->data);
+    } else if (lt_least_squares_jacobian(s->problem, x->data, s->latest, s->jacobian) == LT_OK) {
+        s->updates_left = s->problem->updates;
+    } else {
+        return GSL_ENOMEM;
+    }
+    memcpy(s->x, x->data, x->size * sizeof *s->x);
+    memcpy(s->residuals, s->latest, jacobian->size1 * sizeof *s->latest);
+    memcpy(jacobian->data, s->jacobian, jacobian->size1 * x->size * sizeof *s->jacobian);
+    return GSL_SUCCESS;
 }
 
 static void free_workspace(void *workspace) {
@@ -76,6 +106,9 @@ lt_status lt_least_squares_solve(const lt_least_squares *problem, double *x, dou
     }
     session s = {.problem = problem};
     LT_ALLOC(scratch, s.latest, problem->residuals);
+    LT_ALLOC(scratch, s.x, unknowns);
+    LT_ALLOC(scratch, s.residuals, problem->residuals);
+    LT_ALLOC(scratch, s.jacobian, unknowns * (size_t)problem->residuals);
     gsl_multifit_nlinear_parameters method = gsl_multifit_nlinear_default_parameters();
     method.scale = gsl_multifit_nlinear_scale_levenberg;
     method.solver = gsl_multifit_nlinear_solver_mcholesky;

@@ -14,6 +14,10 @@ typedef struct {
     double difference_step; /* of the forward differences */
     double enough_gain;     /* stop when an iteration lowers the cost by less than this */
     int max_iterations;
+
+    /* How many iterations in a row may update the derivatives by Broyden's rule, which is free,
+     * before they are taken afresh. */
+    int updates;
 } lt_least_squares;
 
 /* Improves `x` in place, and gives the sum of squares there. A point at which `evaluate` fails

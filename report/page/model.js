@@ -52,10 +52,11 @@ function showParameters(parent) {
   const pinned = data.stages.calibrate?.settings.calibrate.fixed ?? {};
   const range = (low, high) => (known(low) ? `${rounded(low)} to ${rounded(high)}` : "");
   add(parent, "h3", "Parameters");
-  table(parent, ["Parameter", "Value", "90 % interval", "Prior's 90 % interval", "Source"], Object.entries(parameters).map(([key, value]) => {
+  table(parent, ["Parameter", "Value", "90 % interval, under the fit's assumptions", "Over the ensemble", "Prior's 90 % interval", "Source"], Object.entries(parameters).map(([key, value]) => {
     const own = fit?.intervals[key];
     const source = own ? words(own.status) + (own.at_bound ? ", at a bound" : "") : key in pinned ? "pinned" : "default";
-    return [key, rounded(value), range(own?.low, own?.high), range(own?.prior_low, own?.prior_high), source];
+    return [key, rounded(value), range(own?.low, own?.high), range(own?.ensemble_low, own?.ensemble_high),
+      range(own?.prior_low, own?.prior_high), source];
   }));
 }
 
@@ -76,9 +77,11 @@ function showCalibration() {
     });
   }
   const match = figuresOf("calibrate")?.ct_match?.after_a_minute;
+  const opened = figuresOf("calibrate")?.ct_match?.airless_opened_share;
   if (match) {
     note(parent, `After a minute of normal breaths the model's gas is ${percent(match.total_gas_error, 1)} % from the CT's; ` +
-      `95 % of the units are within ${fixed(1000 * match.unit_gas_share_error_p95)} HU of it.`);
+      `95 % of the units are within ${fixed(1000 * match.unit_gas_share_error_p95)} HU of it.` +
+      (known(opened) ? ` Normal breaths open ${percent(opened)} % of the CT's airless lung.` : ""));
   }
   showParameters(parent);
 }

@@ -1,11 +1,5 @@
-// What a reader must know first, and the methods.
+// The warnings, what was assumed, and the methods.
 "use strict";
-
-function box(parent, kind, title) {
-  const element = add(parent, "div", null, { className: `box ${kind}` });
-  add(element, "h3", title);
-  return element;
-}
 
 function showFitQuality(parent) {
   const rows = [];
@@ -15,7 +9,7 @@ function showFitQuality(parent) {
       if (!errors) continue;
       rows.push([`${run.name}, ${data.calibration?.fit ? what : "not fitted"}`, errors.breaths,
         percent(errors.tidal_volume_error_median, 1), percent(errors.tidal_volume_error_p90, 1),
-        percent(errors.one_compartment_error_median, 1), fixed(errors.flow_error_rms_ml_s),
+        percent(errors.one_compartment_error_median, 1), percent(errors.band_coverage), fixed(errors.flow_error_rms_ml_s),
         fixed(errors.ppl_swing_error_median_mbar, 2)]);
     }
   }
@@ -27,22 +21,26 @@ function showFitQuality(parent) {
     : "The model has not been fitted to a recording, so it does not describe this patient's mechanics.");
   if (rows.length) {
     table(element, ["Replay", "Breaths", "Tidal volume error, median (%)", "90th percentile (%)",
-      "One compartment, median (%)", "Flow error, RMS (ml/s)", "Pleural swing error (mbar)"], rows);
+      "One compartment, median (%)", "Inside the 90 % band (%)", "Flow error, RMS (ml/s)", "Pleural swing error (mbar)"], rows);
   }
 }
 
-function showSummary() {
-  const parent = section("Summary", "summary");
-  const assumed = data.calibration?.assumed ?? data.pleural?.assumed ?? [];
+const assumed = data.calibration?.assumed ?? data.pleural?.assumed ?? [];
+
+// The alarms, which stand above the findings, and the other warnings.
+function sortWarnings() {
   const warnings = new Map();
   for (const [stage, record] of [...Object.entries(data.stages), ["report", data]]) {
     for (const text of record.warnings ?? []) {
       if (!assumed.includes(text) && !warnings.has(text)) warnings.set(text, `${stage}: ${text}`);
     }
   }
-  const alarms = [...warnings.values()].filter((text) => /POOR FIT|breathe actively|out of date/.test(text));
-  const others = [...warnings.values()].filter((text) => !alarms.includes(text));
-  if (alarms.length) list(box(parent, "alarm", "Do not rely on these results"), alarms);
+  const alarms = [...warnings.values()].filter((text) => /POOR FIT|breathe actively|out of date|older method|scan contradicts|are too narrow/.test(text));
+  return { alarms, others: [...warnings.values()].filter((text) => !alarms.includes(text)) };
+}
+
+function showSummary(others) {
+  const parent = section("Summary", "summary");
   if (others.length) list(box(parent, "warning", "Warnings"), others);
 
   const unmeasured = [...assumed];
@@ -67,7 +65,9 @@ function describeCalibration() {
     `${words(settings.tau_distribution).replace(" ", "-")} time constants and seed ${data.stages.calibrate.settings.seed}. ` +
     (fit ? `${Object.keys(fit.intervals).length} parameters were fitted to ${target}${windows} by ` +
       `Levenberg-Marquardt with weak priors, from ${settings.starts} starts` : "No parameter was fitted") +
-    (pinned.length ? `; ${pinned.join(", ")} ${pinned.length > 1 ? "were" : "was"} pinned.` : ".");
+    (pinned.length ? `; ${pinned.join(", ")} ${pinned.length > 1 ? "were" : "was"} pinned.` : ".") +
+    (data.calibration?.ensemble_details ? ` Bands came from ${data.calibration.ensemble.length} further ${fit ? "fits" : "draws"} under other ` +
+      "pleural pressures, chest walls, time constants and priors, widened by the model's discrepancy." : "");
 }
 
 function showMethods() {

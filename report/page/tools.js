@@ -24,10 +24,22 @@ const fixed = (value, digits = 0) => (known(value) ? value.toFixed(digits) : "�
 const percent = (share, digits = 0) => (known(share) ? fixed(100 * share, digits) : "–");
 const rounded = (value) => (known(value) ? String(Number(value.toPrecision(3))) : "–");
 
+// "412 (380–450)", from NAME, NAME_low and NAME_high. `show` is fixed or percent.
+function banded(row, key, show, digits = 0) {
+  const [low, high] = [row[`${key}_low`], row[`${key}_high`]];
+  return show(row[key], digits) + (known(low) && known(high) ? ` (${show(low, digits)}–${show(high, digits)})` : "");
+}
+
 function section(title, id) {
   add(document.querySelector("nav"), "a", title, { href: `#${id}` });
   const element = add(document.body, "section", null, { id });
   add(element, "h2", title);
+  return element;
+}
+
+function box(parent, kind, title) {
+  const element = add(parent, "div", null, { className: `box ${kind}` });
+  add(element, "h3", title);
   return element;
 }
 
@@ -67,6 +79,13 @@ function quantile(values, share) {
 const axis = (text, more = {}) => ({ title: { text, standoff: 6 }, automargin: true, zeroline: false, ...more });
 const line = (name, x, y, color, more = {}) => ({ name, x, y, mode: "lines", line: { color, width: 2 }, ...more });
 const dots = (name, x, y, color, size = 4) => ({ name, x, y, mode: "markers", marker: { color, size } });
+
+// The two traces that fill the band of a column.
+function shade(x, rows, key, factor, colour, name) {
+  const edge = (end, more) => line(name ?? "", x, column(rows, `${key}_${end}`, factor), "",
+    { line: { width: 0 }, fillcolor: `${colour}44`, hoverinfo: "skip", showlegend: false, ...more });
+  return rows.length && `${key}_low` in rows[0] ? [edge("low"), edge("high", { fill: "tonexty", showlegend: Boolean(name) })] : [];
+}
 
 // Traces and layouts hold only our own words, because Plotly reads tags in them.
 function plot(parent, id, traces, layout) {

@@ -10,44 +10,56 @@ static const double spread_per_median_error = 1.5; /* as for a normal distributi
 static const double idealized_spread = 0.06;
 static const double unfitted_spread = 0.15;
 
-/* For each mbar: of pressure beyond the range seen; of PEEP beyond the PEEPs seen; and of the way
- * back from an excursion that was not seen. */
-static const double spread_per_pressure = 0.008;
-static const double spread_per_peep = 0.003;
-static const double spread_per_history = 0.006;
+/* For each mbar beyond what the fit saw. Patients stiffen more than the model at the top, and stay
+ * softer after it, so each side has its own. */
+static const lt_discrepancy above_range = {.stiffer = 0.007, .softer = 0.004};
+static const lt_discrepancy below_range = {.stiffer = 0.007, .softer = 0.007};
+static const lt_discrepancy other_peep = {.stiffer = 0.002, .softer = 0.002};
 
-/* A slow change, such as the gain after a step of PEEP, errs by this power of the compliance's
- * error. */
-static const double slow_power = 3;
+/* After an excursion that the fit did not see, in full once it and the way back are this long. */
+static const lt_discrepancy after_high = {.stiffer = 0, .softer = 0.095};
+static const lt_discrepancy after_low = {.stiffer = 0.06, .softer = 0};
+static const double full_excursion_mbar = 6;
 
-double lt_discrepancy_spread(const lt_fit_scope *scope, const lt_measures *breath) {
+/* A slow change, such as the gain after a step of PEEP, errs this many times as much, either way.
+ */
+static const double slow_factor = 4;
+
+static void add_part(lt_discrepancy *sum, lt_discrepancy part, double amount) {
+    sum->stiffer = hypot(sum->stiffer, part.stiffer * fmax(amount, 0));
+    sum->softer = hypot(sum->softer, part.softer * fmax(amount, 0));
+}
+
+lt_discrepancy lt_discrepancy_of(const lt_fit_scope *scope, const lt_measures *breath) {
+
     if (isnan(scope->highest_pressure_mbar)) {
-        return unfitted_spread;
+        return (lt_discrepancy){unfitted_spread, unfitted_spread};
     }
+    const double within =
+        isnan(scope->tidal_volume_error_median)
+            ? idealized_spread
+            : fmax(least_spread, spread_per_median_error * scope->tidal_volume_error_median);
     const double peep = breath->total_peep_mbar;
-    const double pressure = fmax(breath->plateau_mbar - scope->highest_pressure_mbar,
-                                 scope->lowest_pressure_mbar - peep);
-    const double other_peep = fmax(peep - scope->highest_peep_mbar, scope->lowest_peep_mbar - peep);
     const double descent = breath->highest_so_far_mbar - breath->plateau_mbar;
     const double unseen_descent = fmax(breath->highest_so_far_mbar - scope->highest_pressure_mbar,
                                        descent - lt_or(scope->longest_descent_mbar, 0));
     const double unseen_ascent =
         fmin(scope->lowest_pressure_mbar, peep) - breath->lowest_so_far_mbar;
-    const double parts[] = {
-        isnan(scope->tidal_volume_error_median)
-            ? idealized_spread
-            : fmax(least_spread, spread_per_median_error * scope->tidal_volume_error_median),
-        spread_per_pressure * fmax(pressure, 0),
-        spread_per_peep * fmax(other_peep, 0),
-        spread_per_history * fmax(fmax(fmin(descent, unseen_descent), unseen_ascent), 0),
-    };
-    return sqrt(lt_sum_of_squares(parts, LT_COUNT(parts)));
+    lt_discrepancy sum = {within, within};
+    add_part(&sum, above_range, breath->plateau_mbar - scope->highest_pressure_mbar);
+    add_part(&sum, below_range, scope->lowest_pressure_mbar - peep);
+    add_part(&sum, other_peep,
+             fmax(peep - scope->highest_peep_mbar, scope->lowest_peep_mbar - peep));
+    add_part(&sum, after_high, lt_ramp(fmin(descent, unseen_descent), 0, full_excursion_mbar));
+    add_part(&sum, after_low, lt_ramp(unseen_ascent, 0, full_excursion_mbar));
+    return sum;
 }
 
 lt_measures lt_discrepancy_apply(const lt_ensemble *ensemble, lt_measures breath,
                                  double deviations) {
-    const double factor = exp(deviations * lt_discrepancy_spread(&ensemble->scope, &breath));
-    const double slow = pow(factor, slow_power);
+    const lt_discrepancy spread = lt_discrepancy_of(&ensemble->scope, &breath);
+    const double factor = exp(deviations * (deviations > 0 ? spread.softer : spread.stiffer));
+    const double slow = exp(slow_factor * deviations * lt_discrepancy_mean(spread));
     const lt_measures *rest = &ensemble->rest;
     breath.compliance_ml_mbar *= factor;
     if (breath.by_flow) {

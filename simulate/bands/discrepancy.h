@@ -5,8 +5,16 @@
 
 #include "simulate/bands/ensemble.h"
 
-/* The standard deviation of the logarithm of a breath's compliance. */
-double lt_discrepancy_spread(const lt_fit_scope *scope, const lt_measures *breath);
+/* Standard deviations of the logarithm of a breath's compliance, to each side. */
+typedef struct {
+    double stiffer, softer;
+} lt_discrepancy;
+
+lt_discrepancy lt_discrepancy_of(const lt_fit_scope *scope, const lt_measures *breath);
+
+static inline double lt_discrepancy_mean(lt_discrepancy spread) {
+    return (spread.stiffer + spread.softer) / 2;
+}
 
 /* The breath in a lung that is softer than the model's by `deviations` of that spread. */
 lt_measures lt_discrepancy_apply(const lt_ensemble *ensemble, lt_measures breath,

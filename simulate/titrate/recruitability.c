@@ -72,8 +72,9 @@ lt_status lt_recruitability_add(const lt_titration *titration, double tidal_volu
     LT_TRY(lt_answers_ask(&answers, follow, &q));
     double ratios[1 + LT_MAX_MEMBERS] = {ratio_of(released_ml(full), full[LOW].compliance_ml_mbar)};
     /* The released volume and the compliance may each be off by the discrepancy. */
-    const double spread = hypot(lt_discrepancy_spread(&ensemble->scope, &full[HIGH]),
-                                lt_discrepancy_spread(&ensemble->scope, &full[LOW]));
+    const double spread =
+        hypot(lt_discrepancy_mean(lt_discrepancy_of(&ensemble->scope, &full[HIGH])),
+              lt_discrepancy_mean(lt_discrepancy_of(&ensemble->scope, &full[LOW])));
     for (int m = 1; m < ensemble->count; m++) {
         const lt_measures *own = lt_answer(&answers, m);
         const lt_measures *best = lt_answer(&answers, 0);

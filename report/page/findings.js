@@ -1,0 +1,82 @@
+// The answers with which the page begins: each one sentence, with its band and what it rests on.
+"use strict";
+
+const BASIS = { data: "Rests on this patient's data.", data_and_priors: "Rests partly on this patient's data, and partly on priors.",
+  priors: "Rests on the CT and on priors, not on this patient's recording." };
+const SHORT_BASIS = { data: "this patient's data", data_and_priors: "data and priors", priors: "priors" };
+const MANOEUVRES = { slow_inflation: "a slow inflation to 40 mbar and back", peep_staircase: "a PEEP staircase, up by 12 mbar and down again",
+  peep_release: "a drop of PEEP by 10 mbar, or to zero" };
+const RULES = { best_compliance: "Best compliance", collapse_overdistension: "Collapse meets overdistension",
+  ptp_end_exp_zero: "Transpulmonary pressure reaches zero", plateau_limit: "Highest within the plateau limit",
+  least_tidal_recruitment: "Least tidal recruitment, of the unbeaten" };
+
+function manoeuvreOf(finding) {
+  if (finding.narrowed_by !== "oesophageal_pressure") return MANOEUVRES[finding.narrowed_by];
+  return figuresOf("pleural")?.recording?.has_pes ? "calibrating the oesophageal balloon" : "an oesophageal balloon";
+}
+
+function advice(finding) {
+  const manoeuvre = manoeuvreOf(finding);
+  return manoeuvre ? `${manoeuvre[0].toUpperCase()}${manoeuvre.slice(1)} would narrow the band most, by about ${percent(finding.narrowing)} %.`
+    : "No bedside manoeuvre that was tried would narrow the band clearly.";
+}
+
+function addFinding(parent, title, sentence, finding, doubt) {
+  const element = add(parent, "div", null, { className: `finding ${finding.decided ? "" : "undecided"}` });
+  add(element, "h3", title);
+  const text = add(element, "p", `${sentence} `);
+  if (!finding.decided) add(text, "strong", "The data do not decide this. ");
+  add(text, "span", [BASIS[finding.rests_on], doubt, finding.decided ? "" : advice(finding)].filter(Boolean).join(" "), { className: "basis" });
+  return element;
+}
+
+const span = (row, key, show, digits = 0, unit = "") => `${show(row[key], digits)}${unit} ` +
+  (known(row[`${key}_low`]) ? `(${show(row[`${key}_low`], digits)} to ${show(row[`${key}_high`], digits)}${unit})` : "(no band)");
+
+function ratioSentence(figures) {
+  const [low, high] = [figures.recruitment_to_inflation_low, figures.recruitment_to_inflation_high];
+  const verdict = !(low < high) ? "" : low >= 0.5 ? ", which counts as recruitable" : high < 0.5 ? ", under the 0.5 that counts as recruitable"
+    : ", so the data do not decide whether it reaches the 0.5 that counts as recruitable";
+  return `The recruitment-to-inflation ratio is ${span(figures, "recruitment_to_inflation", fixed, 2)}${verdict}.`;
+}
+
+function showLungFindings(parent, { peep_mbar: peep, inflation_mbar: high, inflation_s: seconds, closed, openable, stretch }) {
+  addFinding(parent, "Closed", `${span(closed, "collapsed_fraction", percent, 0, " %")} of the lung's tissue is closed at end-expiration, ` +
+    `at a PEEP of ${fixed(peep)} mbar.`, closed);
+  addFinding(parent, "Could open", `${span(openable, "openable_fraction", percent, 0, " %")} of its tissue would open ` +
+    `within ${seconds} s at ${high} mbar.`, openable);
+  if (!stretch) return;
+  const place = { top: "uppermost", middle: "middle", lowest: "dependent" }[stretch.third];
+  addFinding(parent, "Stretched most", `The ${words(stretch.lobe)} lobe, in the ${place} third of the lung, is stretched most: its units rank ` +
+    `at percentile ${span(stretch, "strain_rank", fixed)}, and the lung's strain reaches ${span(stretch, "strain_p95", fixed, 2)}.`, stretch,
+  stretch.decided && manoeuvreOf(stretch) ? `The place follows mostly from the CT. For the size, ${manoeuvreOf(stretch)} would help most.` : "");
+}
+
+function showChoices(parent) {
+  const choices = rowsOf(data.choices);
+  const element = add(parent, "div", null, { className: `finding ${choices.some((row) => row.decided) ? "" : "undecided"}` });
+  add(element, "h3", "PEEP");
+  if (!choices.length) {
+    add(element, "p", "No PEEP has been compared yet: 'lungtwin titrate' adds the one that each bedside rule picks.");
+    return;
+  }
+  const body = add(element, "div");
+  const tried = column(rowsOf(data.titration), "peep_mbar");
+  const edge = (row) => (!row.at_edge ? "" : row.peep_mbar >= Math.max(...tried) ? ", the highest tried" : ", the lowest tried");
+  for (const row of choices) {
+    const text = add(body, "p", `${RULES[row.rule] ?? words(row.rule)}: ${span(row, "peep_mbar", rounded, 0, " mbar")}${edge(row)}. `);
+    if (!row.decided) add(text, "strong", "Not decided. ");
+    const help = row.decided ? "" : manoeuvreOf(row) ? `; best narrowed by ${manoeuvreOf(row)}` : "; no manoeuvre tried narrows it clearly";
+    add(text, "span", `Rests on ${SHORT_BASIS[row.rests_on]}${row.outside_calibration ? ", extrapolated" : ""}${help}.`, { className: "basis" });
+  }
+}
+
+function showFindings(alarms) {
+  const parent = section("Findings", "findings");
+  if (alarms.length) list(box(parent, "alarm", "Do not rely on these results"), alarms);
+  const findings = figuresOf("simulate")?.findings;
+  if (findings) showLungFindings(parent, findings);
+  else note(parent, "There are no findings on the lung. They need the stages up to simulate, by the present method: 'lungtwin run'.");
+  if (data.calibration) showChoices(parent);
+  note(parent, "Brackets hold 90 % bands. These are a model's answers, not clinical advice, and none has been validated in a patient.");
+}
