@@ -12,11 +12,12 @@ from typing import Any
 import numpy
 
 import other_lung
-from harness import SHARED, WORK, figures, heading, make_case, read_yaml, row, run, shared_scan
+from harness import SHARED, WORK, figures, heading, make_case, row, run, shared_scan
 
 SYNTHETIC = SHARED / "recordings/synthetic-ards.csv"
 STAIRCASE_WINDOWS_S = {"a": 78, "b": 105}
-PAPER = {"recruitable_scale": 1, "dp_memory_mbar": 0}
+PAPER = [("recruitable_scale", 1), ("dp_memory_mbar", 0), ("maxwell_stiffening_per_mbar", 0),
+         ("maxwell_softening_per_mbar", 0)]
 
 
 def staircases() -> Iterator[tuple[str, Path, float]]:
@@ -37,6 +38,10 @@ def replay(recording: Path, **calibrate: Any) -> Path:
     return case
 
 
+def replayed(case: Path, part: str) -> Any:
+    return figures(case, "simulate")["runs"]["bedside"][part]
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.1f} %"
 
@@ -44,33 +49,37 @@ def percent(share: float) -> str:
 def coverage() -> None:
     heading("Recording", "Fitted to (s)", "Later breaths", "Error, median", "One compartment", "In the band",
             "Half-width, median")
-    for name, path, window_s in [*staircases(), ("Synthetic", SYNTHETIC, 116), ("Synthetic", SYNTHETIC, 197)]:
-        unseen = figures(replay(path, windows_s=[[0, window_s]]), "simulate")["runs"]["bedside"]["unseen"]
+    synthetic = [("Synthetic, one inflation", SYNTHETIC, 116), ("Synthetic, two inflations", SYNTHETIC, 164)]
+    for name, path, window_s in [*staircases(), *synthetic]:
+        unseen = replayed(replay(path, windows_s=[[0, window_s]]), "unseen")
         row(name, round(window_s), unseen["breaths"], *(percent(unseen[key]) for key in (
-            "tidal_volume_error_median", "one_compartment_error_median", "band_coverage", "band_half_width_median")))
+            "tidal_volume_error_median", "one_compartment_error_median", "band_coverage",
+            "band_half_width_median")))
 
 
 def loops() -> None:
-    heading("Recording", "Error, median", "Without the memory", "The paper's model", "One compartment",
-            "`recruitable_scale`", "`dp_memory_mbar`", "Airless lung opened")
+    """The patients are fitted again with each addition freed in turn."""
+    heading("Recording", "One compartment", "The paper's model", "With `recruitable_scale`", "And the memory",
+            "And the Maxwell body's adaptation", "Airless lung opened")
     for name, path, _ in staircases():
-        errors = []
-        for fixed in (PAPER, {"dp_memory_mbar": 0}, {}):
-            case = replay(path, fixed=fixed)
-            errors.append(figures(case, "simulate")["runs"]["bedside"]["seen"])
-        fitted = read_yaml(case / "out/calibrate/parameters.yaml")["parameters"]
-        row(name, *(percent(seen["tidal_volume_error_median"]) for seen in reversed(errors)),
-            percent(errors[0]["one_compartment_error_median"]), *(float(fitted[key]) for key in PAPER),
+        cells = ["", "", ""]
+        for freed in range(3 if name.startswith("Patient") else 0):
+            seen = replayed(replay(path, fixed=dict(PAPER[freed:])), "seen")
+            cells[freed] = percent(seen["tidal_volume_error_median"])
+        case = replay(path)
+        seen = replayed(case, "seen")
+        row(name, percent(seen["one_compartment_error_median"]), *cells,
+            percent(seen["tidal_volume_error_median"]),
             percent(figures(case, "calibrate")["ct_match"]["airless_opened_share"]))
 
 
 def pleural() -> None:
     heading("Pes shifted by (mbar)", "`strain_p95`", "Its band")
-    titles, *lines = (line for line in SYNTHETIC.read_text().splitlines() if not line.startswith("#"))
+    titles, *lines = SYNTHETIC.read_text().splitlines()
     for shift in (-5, -3, 0, 3, 5):
         table = numpy.loadtxt(lines, delimiter=",") + [0, 0, 0, shift]
         numpy.savetxt(WORK / "shifted.csv", table, "%.3f", ",", header=titles, comments="")
-        last = figures(replay(WORK / "shifted.csv", windows_s=[[0, 197]]), "simulate")["runs"]["bedside"]["last_breath"]
+        last = replayed(replay(WORK / "shifted.csv", windows_s=[[0, 164]]), "last_breath")
         row(shift, last["strain_p95"], f"{last['strain_p95_low']:.2f} to {last['strain_p95_high']:.2f}")
 
 

@@ -22,7 +22,7 @@ class Cost(NamedTuple):
     output: str
 
 
-def run(program: str, *arguments: object, **settings: Any) -> Cost:
+def run(program: str | Path, *arguments: object, **settings: Any) -> Cost:
     """A keyword such as treegrow__units=50 becomes a --set."""
     sets = [f"--set={key.replace('__', '.')}={json.dumps(value)}" for key, value in settings.items()]
     with tempfile.NamedTemporaryFile("r") as memory:
@@ -33,6 +33,18 @@ def run(program: str, *arguments: object, **settings: Any) -> Cost:
         if result.returncode:
             sys.exit(result.stderr)
         return Cost(time.perf_counter() - start, int(memory.read()) / 1024, result.stdout)
+
+
+def released(commit: str) -> Path:
+    """The driver of an earlier commit, built beside this one."""
+    source = WORK / f"release-{commit}"
+    if not (source / "build/bin/lungtwin").exists():
+        source.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "-C", SOURCE, "archive", commit])
+        subprocess.run(["tar", "-xC", source], input=archive, check=True)
+        for command in (["-S.", "-Bbuild", "-GNinja", "-DBUILD_TESTING=OFF"], ["--build", "build"]):
+            subprocess.run(["cmake", *command], cwd=source, capture_output=True, check=True)
+    return source / "build/bin/lungtwin"
 
 
 def make_case(name: str, **content: Any) -> Path:

@@ -8,7 +8,7 @@ import sys
 from harness import SHARED, figures, heading, make_case, read_yaml, row, run, shared_scan
 
 SCANS = ["ricord1a-1012", "ricord1a-0361", "lidc-0001", "lidc-0003", "4dlung-113", "lung1-002", "lung1-003",
-         "tcga-thca"]
+         "tcga-thca", "ricord1b-0425", "lctsc-101", "lctsc-202"]
 RECORDINGS = ["pb840-ards.txt", "pb840-hold.txt", "servo-u-spanish.txt", "labchart.txt"]
 
 

@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Time and memory, on the phantom. Usage: bench/speed.py [PART]...
 
-The parts are stages, solver, scaling, busy, long, titration and inputs; the default is all.
+The parts are stages, solver, scaling, busy, long, titration, inputs and release; the default is all.
 """
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,7 @@ import numpy
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
-from harness import figures, heading, make_case, phantom, row, run
+from harness import SHARED, figures, heading, make_case, phantom, released, row, run, shared_scan
 
 STAGES = ["load", "segment", "treegrow", "pleural", "calibrate", "simulate", "report"]
 
@@ -118,7 +119,21 @@ def inputs() -> None:
         row(hours, *cost[:2], cost.seconds / hours, figures(case, "pleural")["recording"]["normal_breaths"])
 
 
+def release() -> None:
+    """Default runs on a real scan, against the first release."""
+    heading("ricord1a-1012, from the file to the report", "4eac788 (s)", "Now (s)", "Ratio")
+    for recording in (None, "pb840-ards.txt", "synthetic-ards.csv"):
+        seconds = []
+        for driver in (released("4eac788"), Path("lungtwin")):
+            files = {"recording": str(SHARED / "recordings" / recording)} if recording else {}
+            case = make_case("release", ct=shared_scan("ricord1a-1012"), **files)
+            shutil.rmtree(case / "out", ignore_errors=True)
+            seconds.append(run(driver, "run", case).seconds)
+        row(recording or "No recording", *seconds, seconds[1] / seconds[0])
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (stages, solver, scaling, busy, long, titration, inputs)}
+    parts = {part.__name__: part
+             for part in (stages, solver, scaling, busy, long, titration, inputs, release)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -25,7 +25,7 @@ typedef struct {
 
     /* In no file. */
     double collapsed_end_insp;
-    double lowest_so_far_mbar, highest_so_far_mbar; /* the static pressures of the run up to here */
+    double lowest_so_far_mbar, highest_so_far_mbar; /* as in lt_position_in_run */
     bool by_flow;                                   /* its inspiration was driven so */
 } lt_measures;
 

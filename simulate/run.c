@@ -14,8 +14,9 @@ static const lt_segment *present(const lt_run *run) {
     return &run->plan->drive.items[run->at.segment];
 }
 
+/* A new height reopens whatever an earlier low had closed. */
 static void note_pressure(lt_position_in_run *at, double mbar) {
-    at->lowest_mbar = fmin(at->lowest_mbar, mbar);
+    at->lowest_mbar = mbar > at->highest_mbar ? mbar : fmin(at->lowest_mbar, mbar);
     at->highest_mbar = fmax(at->highest_mbar, mbar);
 }
 

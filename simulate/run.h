@@ -10,12 +10,13 @@ typedef struct {
     int segment;
     lt_cursor cursor;
     double time_s, segment_start_s;
-    double origin_s;                  /* of the grid of steps */
-    long steps;                       /* on that grid */
-    double done_s;                    /* of the plan's duration */
-    int breaths;                      /* finished */
-    int breath_segment;               /* that began the breath under way */
-    double lowest_mbar, highest_mbar; /* the static pressures so far */
+    double origin_s;    /* of the grid of steps */
+    long steps;         /* on that grid */
+    double done_s;      /* of the plan's duration */
+    int breaths;        /* finished */
+    int breath_segment; /* that began the breath under way */
+    double lowest_mbar,
+        highest_mbar; /* static pressures: the highest so far, and the lowest since */
 } lt_position_in_run;
 
 typedef struct {

@@ -28,9 +28,15 @@ function(lungtwin_system_test name)
         ENVIRONMENT "${environment}")
 endfunction()
 
-foreach(name between_stages case_file driver faults format layers manoeuvres masks recordings scans titrate)
+foreach(name between_stages case_file driver faults format layers manoeuvres masks recordings scans
+        titrate)
     lungtwin_system_test(${name})
 endforeach()
-foreach(name clone cohort fit install paraview phantom released_names report shared_recordings shared_scans)
+foreach(name bands clone cohort fit install paraview phantom released_names report shared_recordings
+        shared_scans)
     lungtwin_system_test(${name} slow)
 endforeach()
+
+# The longest start first, so that no core is left idle at the end.
+set_tests_properties(system.cohort system.masks system.report system.shared_recordings
+    system.shared_scans PROPERTIES COST 100)

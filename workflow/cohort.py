@@ -53,6 +53,19 @@ FIGURES = [
     ("strain_p95", "simulate", "runs.*.last_breath.strain_p95"),
 ]
 
+# These come with their bands, after the warnings, where they leave the other columns in place.
+BANDED = [
+    (f"{path.rpartition('.')[2]}{end}", "simulate", f"{path}{end}")
+    for path, ends in [
+        ("runs.*.last_breath.strain_p95", ["_low", "_high"]),
+        ("runs.*.last_breath.tidal_recruitment", ["_low", "_high"]),
+        ("runs.*.last_breath.tidal_strain", ["", "_low", "_high"]),
+        ("findings.closed.collapsed_fraction", ["", "_low", "_high"]),
+        ("findings.openable.openable_fraction", ["", "_low", "_high"]),
+    ]
+    for end in ends
+]
+
 
 def find_program(workflow_folder: str) -> str:
     """The lungtwin that was installed with this workflow, or else the one on the PATH."""
@@ -159,15 +172,19 @@ def summarise(folder: str, patient: Patient) -> list[Any]:
         record = Path(folder, patient.name, "out", step, "stage.yaml")
         if record.exists():
             records[step] = yaml.safe_load(record.read_text(encoding="utf-8"))
-    figures = [look_up(records, f"{stage}.figures.{path}") for _, stage, path in FIGURES]
+    figures, banded = (
+        [look_up(records, f"{stage}.figures.{path}") for _, stage, path in columns]
+        for columns in (FIGURES, BANDED)
+    )
     warnings = dict.fromkeys(text for record in records.values() for text in record["warnings"])
-    return [patient.name, status, *figures, " | ".join(warnings)]
+    return [patient.name, status, *figures, " | ".join(warnings), *banded]
 
 
 def write_summary(folder: str, patients: dict[str, Patient], path: str) -> None:
     draft = Path(f"{path}.partial")
     with draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(["patient", "status", *(name for name, _, _ in FIGURES), "warnings"])
+        figures, banded = ([name for name, _, _ in columns] for columns in (FIGURES, BANDED))
+        writer.writerow(["patient", "status", *figures, "warnings", *banded])
         writer.writerows(map(as_cell, summarise(folder, patient)) for patient in patients.values())
     draft.replace(path)

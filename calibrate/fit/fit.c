@@ -21,11 +21,6 @@ static const double short_recording_s = 250;
  * it, which leave no trace in the residuals. So the noise is never taken to be less than this. */
 static const double least_noise = 0.18;
 
-/* The best fit weighs its residuals as independent errors, but a model's own faults repeat in every
- * breath. A member that had to meet them as closely would only copy those faults, so it is allowed
- * this many times the noise. */
-static const double member_tolerance = 4;
-
 typedef struct {
     const lt_case *config;
     const lt_bedside *bedside;
@@ -64,14 +59,6 @@ static lt_status fit_idealized(fitter *f, const lt_least_squares *problem) {
     return LT_OK;
 }
 
-static void start_at(const lt_space *space, size_t offset, double value, lt_solution *solution) {
-    for (int k = 0; k < space->count; k++) {
-        if (space->priors[k]->offset == offset) {
-            solution->x[k] = lt_prior_unknown(space->priors[k], value);
-        }
-    }
-}
-
 /* The tube starts with all the resistance that one compartment finds. A gain that takes several
  * breaths may be recruitment or stress relaxation, and no fit crosses from the one to the other, so
  * some starts are `relaxing`: their Maxwell body is slow, and bears a share of the elastance. */
@@ -80,16 +67,16 @@ static void start_dynamics(const fitter *f, bool relaxing, lt_solution *solution
     const double relaxing_share = 0.25;
     const lt_space *space = &f->fit->space;
     const lt_compartment *one = &f->bedside->compartment;
-    start_at(space, offsetof(lt_parameters, tube_k1_mbar_s_l),
-             fmax(800 * one->resistance_mbar_s_ml, 0.5), solution);
-    start_at(space, offsetof(lt_parameters, tube_k2_mbar_s2_l2),
-             fmax(1e6 * one->turbulence_mbar_s2_ml2, 1), solution);
+    lt_space_set(space, offsetof(lt_parameters, tube_k1_mbar_s_l),
+                 fmax(800 * one->resistance_mbar_s_ml, 0.5), solution->x);
+    lt_space_set(space, offsetof(lt_parameters, tube_k2_mbar_s2_l2),
+                 fmax(1e6 * one->turbulence_mbar_s2_ml2, 1), solution->x);
     if (relaxing) {
-        start_at(space, offsetof(lt_parameters, maxwell_time_s), relaxing_s, solution);
-        start_at(
+        lt_space_set(space, offsetof(lt_parameters, maxwell_time_s), relaxing_s, solution->x);
+        lt_space_set(
             space, offsetof(lt_parameters, maxwell_stiffness_mbar),
             fmax(relaxing_share * one->elastance_mbar_ml * f->lung->chest_wall.volume_peep_ml, 1),
-            solution);
+            solution->x);
     }
 }
 
@@ -173,19 +160,22 @@ static lt_status fit_waveforms(lt_arena *arena, fitter *f) {
 }
 
 static lt_status restate_waveform(lt_arena *arena, const void *context, const lt_variant *variant,
-                                  const lt_reduction *reduction, lt_least_squares *problem) {
+                                  const lt_reduction *reduction, double tolerance,
+                                  lt_least_squares *problem) {
     (void)variant;
     lt_waveform_fit *own = NULL;
     LT_ALLOC(arena, own, 1);
     *own = ((const fitter *)context)->waveform;
     own->reduction = reduction;
-    own->noise *= member_tolerance;
+    own->noise *= tolerance;
     *problem = lt_waveform_problem(own);
     return LT_OK;
 }
 
 static lt_status restate_idealized(lt_arena *arena, const void *context, const lt_variant *variant,
-                                   const lt_reduction *reduction, lt_least_squares *problem) {
+                                   const lt_reduction *reduction, double tolerance,
+                                   lt_least_squares *problem) {
+    (void)tolerance;
     const fitter *f = context;
     lt_pressure_volume_fit *own = NULL;
     LT_ALLOC(arena, own, 1);
@@ -195,8 +185,10 @@ static lt_status restate_idealized(lt_arena *arena, const void *context, const l
 }
 
 static lt_status restate_unrecorded(lt_arena *arena, const void *context, const lt_variant *variant,
-                                    const lt_reduction *reduction, lt_least_squares *problem) {
+                                    const lt_reduction *reduction, double tolerance,
+                                    lt_least_squares *problem) {
     (void)variant;
+    (void)tolerance;
     lt_pressure_volume_fit *own = NULL;
     LT_ALLOC(arena, own, 1);
     *problem = lt_unrecorded_problem(&((const fitter *)context)->fit->space, reduction, own);
@@ -216,7 +208,7 @@ static lt_status fit_best(lt_arena *arena, fitter *f, lt_member_task *task) {
     LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_COARSE, &f->coarse));
     LT_TRY(lt_reduction_make(arena, f->lung, f->draws, f->recipe, LT_FINE, &f->fine));
     const bool by_waveform = fit->method == LT_FIT_WAVEFORM;
-    LT_TRY(restate_idealized(arena, f, &plain, by_waveform ? &f->coarse : &f->fine, &problem));
+    LT_TRY(restate_idealized(arena, f, &plain, by_waveform ? &f->coarse : &f->fine, 1, &problem));
     LT_TRY(fit_idealized(f, &problem));
     if (by_waveform) {
         task->restate = restate_waveform;

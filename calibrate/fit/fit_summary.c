@@ -86,7 +86,7 @@ static lt_fit_scope scope_of(const lt_fit *fit, const lt_bedside *bedside) {
              b < part->breaths.items + part->breaths.count; b++) {
             const double start_s = lt_trace_time(&part->trace, b->start);
             /* The idealized method sees the normal breath and one slow inflation. */
-            if (!b->whole || start_s < fit->span.from_s || start_s >= fit->span.to_s ||
+            if (start_s < fit->span.from_s || start_s >= fit->span.to_s ||
                 (fit->method == LT_FIT_IDEALIZED && b != bedside->slow)) {
                 continue;
             }
@@ -95,12 +95,13 @@ static lt_fit_scope scope_of(const lt_fit *fit, const lt_bedside *bedside) {
             const double plateau_mbar =
                 b->end_insp_mbar - fmax(lt_compartment_loss(&bedside->compartment, flow), 0);
             highest_mbar = fmax(highest_mbar, plateau_mbar);
-            scope.lowest_pressure_mbar = fmin(scope.lowest_pressure_mbar, b->peep_mbar);
+            scope.lowest_pressure_mbar =
+                fmin(scope.lowest_pressure_mbar, b->whole ? b->peep_mbar : b->peep_before_mbar);
             scope.highest_pressure_mbar = fmax(scope.highest_pressure_mbar, plateau_mbar);
             scope.longest_descent_mbar =
                 fmax(scope.longest_descent_mbar, highest_mbar - plateau_mbar);
             /* A PEEP counts where a breath both starts and ends on it. */
-            if (!b->slow && fabs(b->peep_mbar - b->peep_before_mbar) < 1) {
+            if (b->whole && !b->slow && fabs(b->peep_mbar - b->peep_before_mbar) < 1) {
                 scope.lowest_peep_mbar = fmin(scope.lowest_peep_mbar, b->peep_mbar);
                 scope.highest_peep_mbar = fmax(scope.highest_peep_mbar, b->peep_mbar);
             }

@@ -9,13 +9,24 @@ enum {
     NOISE_STREAM = 100,
     PRIOR_STREAM = 200,
     TAU_DISTRIBUTIONS = LT_LOG_NORMAL + 1,
-    ITERATIONS = 8,
+    ITERATIONS = 6,
+    STRICT_ITERATIONS = 14,
     UPDATES = 2
 };
 
 /* However stiff a member's chest wall, its lung keeps this share of its swing in a normal breath.
  */
 static const double least_lung_swing_share = 0.4;
+
+/* The best fit weighs its residuals as independent errors, but a model's own faults repeat in every
+ * breath, and a member that had to meet them as closely would only copy those faults. So the
+ * members near the measured pleural level are allowed several times the noise. Those far from it
+ * are held to the best fit's, so that a band's ends are what this program would report at such a
+ * level. */
+static const double most_tolerance = 5;
+static const double usual_tolerance = 4;
+static const double loose_deviations = 0.6;
+static const double strict_deviations = 1.5;
 
 /* A member whose residuals are larger than the best fit's by this factor is tried again, from
  * nearer the best. */
@@ -31,8 +42,7 @@ static double wall_swing_mbar(const lt_member_task *task) {
 }
 
 /* Stratified, so that few members cover each range, with strides that leave them uncorrelated. */
-static lt_variant variant_of(const lt_member_task *task, int m) {
-    const lt_pleural_doubt *doubt = &task->pleural->doubt;
+static lt_variant variant_of(const lt_member_task *task, const lt_pleural_doubt *doubt, int m) {
     const lt_ventilation *v = &task->pleural->ventilation;
     const double swing_mbar = wall_swing_mbar(task);
     const double room_mbar =
@@ -47,6 +57,11 @@ static lt_variant variant_of(const lt_member_task *task, int m) {
         .seed = (int)(lt_random_uniform(task->draws.seed, PRIOR_STREAM - 1, m) * INT_MAX),
         .tau_distribution = (m + m / TAU_DISTRIBUTIONS) % TAU_DISTRIBUTIONS,
     };
+}
+
+static double tolerance_of(int m) {
+    const double deviations = fabs(lt_stratified_normal(m, 1, LT_ENSEMBLE));
+    return pow(most_tolerance, 1 - lt_ramp(deviations, loose_deviations, strict_deviations));
 }
 
 /* Stratified too: each unknown deals its strata to the members in a random order. */
@@ -74,40 +89,41 @@ static lt_status displaced_residuals(const void *context, const double *x, doubl
     return LT_OK;
 }
 
-/* The start of a member whose time constants follow another distribution keeps their median. */
-static void keep_median_tau(const lt_member_task *task, const lt_variant *variant,
-                            lt_solution *start) {
-    for (int k = 0; k < task->fitted; k++) {
-        const lt_prior *prior = task->space->priors[k];
-        if (prior->offset == offsetof(lt_parameters, time_constant_s)) {
-            start->x[k] = lt_prior_unknown(
-                prior, lt_prior_value(prior, start->x[k]) *
-                           lt_tau_median((lt_tau_distribution)task->draws.tau_distribution) /
-                           lt_tau_median((lt_tau_distribution)variant->tau_distribution));
-        }
-    }
+/* Moves a start along the two valleys that are known. The time constants keep their median. A
+ * breath meets the spring's stiffness, which goes with the transpulmonary pressure plus kappa over
+ * -beta, so that sum stays too. */
+static void adapt_start(const lt_member_task *task, const lt_variant *variant, lt_solution *start) {
+    const double least_kappa_share = 0.1;
+    const lt_parameters p = lt_space_parameters(task->space, start->x, task->fitted);
+    lt_space_set(task->space, offsetof(lt_parameters, time_constant_s),
+                 p.time_constant_s *
+                     lt_tau_median((lt_tau_distribution)task->draws.tau_distribution) /
+                     lt_tau_median((lt_tau_distribution)variant->tau_distribution),
+                 start->x);
+    lt_space_set(
+        task->space, offsetof(lt_parameters, kappa_mbar),
+        fmax(p.kappa_mbar - p.beta * variant->pleural_shift_mbar, least_kappa_share * p.kappa_mbar),
+        start->x);
 }
 
-/* `misfit` is infinite if the lung cannot follow. */
-static lt_status refit(const lt_posterior *posterior, const displaced *d, lt_solution *solution,
-                       double *misfit) {
+/* The sum of the squared residuals without the priors; infinite if the lung cannot follow. */
+static lt_status data_cost(const lt_least_squares *problem, const double *x, double *cost) {
     LT_SCRATCH(scratch);
+    double *residuals = NULL;
+    LT_ALLOC(scratch, residuals, problem->residuals);
+    const bool followed = problem->evaluate(problem->context, x, residuals) == LT_OK;
+    *cost = lt_sum_of_squares(residuals, problem->residuals - problem->unknowns);
+    *cost = followed && isfinite(*cost) ? *cost : INFINITY;
+    return LT_OK;
+}
+
+static lt_status refit(const displaced *d, int iterations, lt_solution *solution) {
     lt_least_squares problem = d->plain;
     problem.evaluate = displaced_residuals;
     problem.context = d;
-    problem.max_iterations = ITERATIONS;
+    problem.max_iterations = iterations;
     problem.updates = UPDATES;
-    LT_TRY(lt_least_squares_solve(&problem, solution->x, &solution->cost));
-    double *residuals = NULL;
-    LT_ALLOC(scratch, residuals, problem.residuals);
-    /* Even the best model's fair members lie above it by about one for each unknown. */
-    const double allowance = 1 + problem.unknowns;
-    const bool followed = d->plain.evaluate(d->plain.context, solution->x, residuals) == LT_OK;
-    const double cost = lt_sum_of_squares(residuals, problem.residuals - problem.unknowns);
-    *misfit = followed && isfinite(cost)
-                  ? sqrt((cost + allowance) / (posterior->data_cost + allowance))
-                  : INFINITY;
-    return LT_OK;
+    return lt_least_squares_solve(&problem, solution->x, &solution->cost);
 }
 
 static lt_status fit_member(const lt_member_task *task, const lt_posterior *posterior, int m,
@@ -115,10 +131,18 @@ static lt_status fit_member(const lt_member_task *task, const lt_posterior *post
     LT_SCRATCH(scratch);
     lt_reduction reduction;
     displaced d;
-    *member = (lt_member){.variant = variant_of(task, m), .misfit = INFINITY};
+    lt_least_squares usual;
+    const double tolerance = tolerance_of(m);
+    *member = (lt_member){.variant = variant_of(task, &task->pleural->doubt, m),
+                          .prior_variant = variant_of(task, &lt_assumed_doubt, m),
+                          .misfit = INFINITY};
     LT_TRY(lt_variant_reduce(scratch, &member->variant, task->lung, &task->pleural->ventilation,
                              &reduction));
-    LT_TRY(task->restate(scratch, task->context, &member->variant, &reduction, &d.plain));
+    LT_TRY(
+        task->restate(scratch, task->context, &member->variant, &reduction, tolerance, &d.plain));
+
+    LT_TRY(task->restate(scratch, task->context, &member->variant, &reduction, usual_tolerance,
+                         &usual));
 
     double drawn[LT_MAX_UNKNOWNS];
     for (int k = 0; k < LT_MAX_UNKNOWNS; k++) {
@@ -133,10 +157,16 @@ static lt_status fit_member(const lt_member_task *task, const lt_posterior *post
     member->prior = lt_space_free_parameters(task->space, drawn, task->varied);
 
     for (int attempt = 0; attempt < 2 && member->misfit > poor_misfit; attempt++) {
-        lt_solution solution = lt_posterior_follow(posterior, d.targets, attempt ? 0.3 : 1);
-        double misfit = INFINITY;
-        keep_median_tau(task, &member->variant, &solution);
-        LT_TRY(refit(posterior, &d, &solution, &misfit));
+        lt_solution solution = lt_posterior_follow(
+            posterior, d.targets, fmin(tolerance / usual_tolerance, 1) * (attempt ? 0.3 : 1));
+        double cost = INFINITY;
+        adapt_start(task, &member->variant, &solution);
+        LT_TRY(refit(&d, tolerance < 2 ? STRICT_ITERATIONS : ITERATIONS, &solution));
+        LT_TRY(data_cost(&usual, solution.x, &cost));
+        /* Even a fair member of a perfect model lies above the best by about one for each unknown.
+         */
+        const double allowance = 1 + usual.unknowns;
+        const double misfit = sqrt((cost + allowance) / (posterior->data_cost + allowance));
         for (int k = task->fitted; k < task->varied; k++) {
             solution.x[k] = drawn[k];
         }
@@ -157,7 +187,7 @@ lt_status lt_members_fit(lt_arena *arena, const lt_member_task *task, lt_members
     lt_least_squares problem;
     lt_posterior posterior = {.best = task->best};
     LT_TRY(lt_variant_reduce(scratch, &plain, task->lung, &task->pleural->ventilation, &reduction));
-    LT_TRY(task->restate(scratch, task->context, &plain, &reduction, &problem));
+    LT_TRY(task->restate(scratch, task->context, &plain, &reduction, usual_tolerance, &problem));
     LT_TRY(lt_posterior_measure(scratch, &problem, &posterior));
     int done = 0;
     int broken = 0;

@@ -102,3 +102,11 @@ lt_parameters lt_space_free_parameters(const lt_space *space, const double *x, i
     lt_fields_unset(lt_parameter_fields, &bare.base);
     return lt_space_parameters(&bare, x, count);
 }
+
+void lt_space_set(const lt_space *space, size_t offset, double value, double *x) {
+    for (int k = 0; k < space->count; k++) {
+        if (space->priors[k]->offset == offset) {
+            x[k] = lt_prior_unknown(space->priors[k], value);
+        }
+    }
+}

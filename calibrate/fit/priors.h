@@ -42,6 +42,9 @@ lt_parameters lt_space_parameters(const lt_space *space, const double *x, int co
 /* The same, but the others are NaN. */
 lt_parameters lt_space_free_parameters(const lt_space *space, const double *x, int count);
 
+/* Sets the unknown of the parameter at `offset` in lt_parameters, unless that is pinned. */
+void lt_space_set(const lt_space *space, size_t offset, double value, double *x);
+
 double lt_prior_value(const lt_prior *prior, double x);
 
 /* The inverse, for a value that is first held a little inside the bounds. */

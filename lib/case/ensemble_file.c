@@ -15,6 +15,7 @@ static const lt_field detail_fields[] = {
     {LT_GROUP(lt_member, variant, variant_fields)},
     {LT_NUMBER(lt_member, misfit, 0, 1e300)},
     {LT_GROUP(lt_member, prior, lt_parameter_fields)},
+    {LT_GROUP(lt_member, prior_variant, variant_fields)},
     {0},
 };
 
@@ -63,6 +64,7 @@ lt_status lt_members_read(lt_arena *arena, const lt_node *document, const lt_mem
             LT_TRY(lt_fields_read(detail, "ensemble_details", detail_fields, &given));
             lt_fields_overlay(lt_parameter_fields, &given.prior, &member.prior);
             member.variant = given.variant;
+            member.prior_variant = given.prior_variant;
             detail = detail->next;
         }
         LT_PUSH(arena, *members, member);

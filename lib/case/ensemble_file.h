@@ -9,9 +9,10 @@ enum { LT_MAX_MEMBERS = 200 };
 
 typedef struct {
     lt_parameters parameters; /* fitted under its variant */
-    lt_parameters prior;      /* what it held before it saw the recording */
     lt_variant variant;
-    double misfit; /* the size of its residuals, over that of the best fit's */
+    lt_parameters prior;      /* what it held before it saw the recording */
+    lt_variant prior_variant; /* the same, when the pleural pressure was not yet measured either */
+    double misfit;            /* the size of its residuals, over that of the best fit's */
 } lt_member;
 
 typedef LT_LIST(lt_member) lt_members;

@@ -2,7 +2,7 @@
 "use strict";
 
 const BASIS = { data: "Rests on this patient's data.", data_and_priors: "Rests partly on this patient's data, and partly on priors.",
-  priors: "Rests on the CT and on priors, not on this patient's recording." };
+  priors: "Rests on the CT and on priors: no recording has narrowed it much." };
 const SHORT_BASIS = { data: "this patient's data", data_and_priors: "data and priors", priors: "priors" };
 const MANOEUVRES = { slow_inflation: "a slow inflation to 40 mbar and back", peep_staircase: "a PEEP staircase, up by 12 mbar and down again",
   peep_release: "a drop of PEEP by 10 mbar, or to zero" };
@@ -15,10 +15,14 @@ function manoeuvreOf(finding) {
   return figuresOf("pleural")?.recording?.has_pes ? "calibrating the oesophageal balloon" : "an oesophageal balloon";
 }
 
+// Among so few fits, chance alone gives a manoeuvre about this much.
+const helps = (finding) => finding.narrowing > 0.07;
+
 function advice(finding) {
   const manoeuvre = manoeuvreOf(finding);
-  return manoeuvre ? `${manoeuvre[0].toUpperCase()}${manoeuvre.slice(1)} would narrow the band most, by about ${percent(finding.narrowing)} %.`
-    : "No bedside manoeuvre that was tried would narrow the band clearly.";
+  if (!manoeuvre) return "";
+  return `${manoeuvre[0].toUpperCase()}${manoeuvre.slice(1)} would narrow the band most, ` +
+    (helps(finding) ? `by about ${percent(finding.narrowing)} %.` : "but only a little.");
 }
 
 function addFinding(parent, title, sentence, finding, doubt) {
@@ -49,7 +53,7 @@ function showLungFindings(parent, { peep_mbar: peep, inflation_mbar: high, infla
   const place = { top: "uppermost", middle: "middle", lowest: "dependent" }[stretch.third];
   addFinding(parent, "Stretched most", `The ${words(stretch.lobe)} lobe, in the ${place} third of the lung, is stretched most: its units rank ` +
     `at percentile ${span(stretch, "strain_rank", fixed)}, and the lung's strain reaches ${span(stretch, "strain_p95", fixed, 2)}.`, stretch,
-  stretch.decided && manoeuvreOf(stretch) ? `The place follows mostly from the CT. For the size, ${manoeuvreOf(stretch)} would help most.` : "");
+  stretch.decided && helps(stretch) ? `The place follows mostly from the CT. For the size, ${manoeuvreOf(stretch)} would help most.` : "");
 }
 
 function showChoices(parent) {
@@ -66,7 +70,7 @@ function showChoices(parent) {
   for (const row of choices) {
     const text = add(body, "p", `${RULES[row.rule] ?? words(row.rule)}: ${span(row, "peep_mbar", rounded, 0, " mbar")}${edge(row)}. `);
     if (!row.decided) add(text, "strong", "Not decided. ");
-    const help = row.decided ? "" : manoeuvreOf(row) ? `; best narrowed by ${manoeuvreOf(row)}` : "; no manoeuvre tried narrows it clearly";
+    const help = row.decided || !manoeuvreOf(row) ? "" : `; best narrowed${helps(row) ? "" : ", if little,"} by ${manoeuvreOf(row)}`;
     add(text, "span", `Rests on ${SHORT_BASIS[row.rests_on]}${row.outside_calibration ? ", extrapolated" : ""}${help}.`, { className: "basis" });
   }
 }

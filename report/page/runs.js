@@ -59,8 +59,8 @@ function showRun(run, index) {
   const last = run.figures.last_breath;
   if (last) {
     add(parent, "h3", "The last whole breath, with 90 % bands");
-    table(parent, ["Tidal volume (ml)", "Plateau (mbar)", "Compliance (ml/mbar)", "Power (J/min)", "Closed (%)", "Tidal recruitment (%)",
-      "Tidal strain", "Strain, 95th percentile"], [[banded(last, "tidal_volume_ml", fixed), banded(last, "plateau_mbar", fixed, 1),
+    table(parent, ["", "Tidal volume (ml)", "Plateau (mbar)", "Compliance (ml/mbar)", "Power (J/min)", "Closed (%)", "Tidal recruitment (%)",
+      "Tidal strain", "Strain, 95th percentile"], [["", banded(last, "tidal_volume_ml", fixed), banded(last, "plateau_mbar", fixed, 1),
       banded(last, "compliance_ml_mbar", fixed), banded(last, "mechanical_power_j_min", fixed, 1), banded(last, "collapsed_fraction", percent),
       banded(last, "tidal_recruitment", percent, 1), banded(last, "tidal_strain", fixed, 2), banded(last, "strain_p95", fixed, 2)]]);
   }

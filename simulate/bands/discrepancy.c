@@ -16,7 +16,8 @@ static const lt_discrepancy above_range = {.stiffer = 0.007, .softer = 0.004};
 static const lt_discrepancy below_range = {.stiffer = 0.007, .softer = 0.007};
 static const lt_discrepancy other_peep = {.stiffer = 0.002, .softer = 0.002};
 
-/* After an excursion that the fit did not see, in full once it and the way back are this long. */
+/* After an excursion that the fit did not see, in full once it and the way back are this long.
+ * Having seen a way back of that length halves it. */
 static const lt_discrepancy after_high = {.stiffer = 0, .softer = 0.095};
 static const lt_discrepancy after_low = {.stiffer = 0.06, .softer = 0};
 static const double full_excursion_mbar = 6;
@@ -40,9 +41,10 @@ lt_discrepancy lt_discrepancy_of(const lt_fit_scope *scope, const lt_measures *b
             ? idealized_spread
             : fmax(least_spread, spread_per_median_error * scope->tidal_volume_error_median);
     const double peep = breath->total_peep_mbar;
+    const double seen_descent = lt_or(scope->longest_descent_mbar, 0);
     const double descent = breath->highest_so_far_mbar - breath->plateau_mbar;
-    const double unseen_descent = fmax(breath->highest_so_far_mbar - scope->highest_pressure_mbar,
-                                       descent - lt_or(scope->longest_descent_mbar, 0));
+    const double unseen_descent =
+        fmax(breath->highest_so_far_mbar - scope->highest_pressure_mbar, descent - seen_descent);
     const double unseen_ascent =
         fmin(scope->lowest_pressure_mbar, peep) - breath->lowest_so_far_mbar;
     lt_discrepancy sum = {within, within};
@@ -50,7 +52,9 @@ lt_discrepancy lt_discrepancy_of(const lt_fit_scope *scope, const lt_measures *b
     add_part(&sum, below_range, scope->lowest_pressure_mbar - peep);
     add_part(&sum, other_peep,
              fmax(peep - scope->highest_peep_mbar, scope->lowest_peep_mbar - peep));
-    add_part(&sum, after_high, lt_ramp(fmin(descent, unseen_descent), 0, full_excursion_mbar));
+    add_part(&sum, after_high,
+             lt_ramp(fmin(descent, unseen_descent), 0, full_excursion_mbar) /
+                 (1 + seen_descent / full_excursion_mbar));
     add_part(&sum, after_low, lt_ramp(unseen_ascent, 0, full_excursion_mbar));
     return sum;
 }

@@ -33,14 +33,11 @@ static lt_measures measure_rest(const lt_lung *lung) {
     };
 }
 
-static lt_status make_lungs(lt_arena *arena, const lt_ensemble *ensemble, lt_lung *unfitted,
-                            int m) {
-    const lt_member *member = &ensemble->members[m];
+static lt_status make_lung(lt_arena *arena, const lt_model *model, const lt_variant *variant,
+                           const lt_parameters *parameters, lt_lung *lung) {
     lt_reduction reduction;
-    LT_TRY(lt_variant_reduce(arena, &member->variant, &ensemble->model->lung,
-                             &ensemble->model->ventilation, &reduction));
-    LT_TRY(lt_reduction_lung(arena, &reduction, &member->prior, &unfitted[m]));
-    return lt_reduction_lung(arena, &reduction, &member->parameters, &ensemble->lungs[m]);
+    LT_TRY(lt_variant_reduce(arena, variant, &model->lung, &model->ventilation, &reduction));
+    return lt_reduction_lung(arena, &reduction, parameters, lung);
 }
 
 static void release_arena(void *arena) {
@@ -54,8 +51,8 @@ lt_status lt_ensemble_make(lt_arena *arena, const lt_model *model, lt_ensemble *
     lt_draw_settings drawn;
     LT_TRY(
         lt_fields_read(lt_node_find(model->calibration, "draws"), "draws", lt_draw_fields, &drawn));
-    const lt_member best = {full->parameters, full->parameters,
-                            lt_variant_plain(drawn.seed, drawn.tau_distribution), 1};
+    const lt_variant plain = lt_variant_plain(drawn.seed, drawn.tau_distribution);
+    const lt_member best = {full->parameters, plain, full->parameters, plain, 1};
     lt_members members;
     bool varied = false;
     LT_TRY(lt_members_read(arena, model->calibration, &best, &members, &varied));
@@ -88,7 +85,11 @@ lt_status lt_ensemble_make(lt_arena *arena, const lt_model *model, lt_ensemble *
     int broken = 0;
 #pragma omp parallel for schedule(dynamic) reduction(+ : broken)
     for (int m = 0; m < ensemble->count; m++) {
-        broken += make_lungs(&arenas[m], ensemble, unfitted->lungs, m) != LT_OK;
+        const lt_member *own = &ensemble->members[m];
+        broken += make_lung(&arenas[m], model, &own->variant, &own->parameters,
+                            &ensemble->lungs[m]) != LT_OK ||
+                  make_lung(&arenas[m], model, &own->prior_variant, &own->prior,
+                            &unfitted->lungs[m]) != LT_OK;
     }
     LT_ENSURE(broken == 0, "out of memory. Use fewer --threads.");
     return LT_OK;

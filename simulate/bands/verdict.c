@@ -6,9 +6,6 @@
 static const double data_share = 0.5;
 static const double priors_share = 0.8;
 
-/* With so few members, chance alone explains about this much of their variance. */
-static const double chance_share = 0.12;
-
 enum { SLOW_INFLATION, STAIRCASE, RELEASE, BALLOON, MANOEUVRES, READINGS = 2 };
 
 /* Each gives two readings, with these errors: of a logarithm, or else of a volume over the tidal
@@ -121,12 +118,16 @@ static double explained(const lt_advisor *advisor, const double *values, int man
 lt_verdict_on_band lt_band_judge(const lt_advisor *advisor, const double *values, lt_band band,
                                  lt_band unfitted) {
     const bool fitted = !isnan(advisor->readings.ensemble->scope.highest_pressure_mbar);
-    const double left = (band.high - band.low) / (unfitted.high - unfitted.low);
+    /* Where priors and data give one and the same answer, it rests on both. */
+    const bool alike =
+        band.high == band.low && unfitted.high == band.high && unfitted.low == band.low;
+    const double left =
+        alike ? data_share : (band.high - band.low) / (unfitted.high - unfitted.low);
     lt_verdict_on_band verdict = {.rests_on = fitted && left < data_share     ? "data"
                                               : fitted && left < priors_share ? "data_and_priors"
                                                                               : "priors",
                                   .manoeuvre = "none"};
-    double most = chance_share;
+    double most = 0;
     for (int manoeuvre = 0; manoeuvre < MANOEUVRES; manoeuvre++) {
         for (int k = 0; k < READINGS; k++) {
             const double share = explained(advisor, values, manoeuvre, k);

@@ -14,7 +14,8 @@ lt_status lt_advisor_make(lt_arena *arena, const lt_ensemble *ensemble,
 
 typedef struct {
     const char *rests_on;  /* "data", "data_and_priors" or "priors" */
-    const char *manoeuvre; /* the one whose readings tell most of the members' answers; or "none" */
+    const char *manoeuvre; /* the one whose readings tell most of the members' answers; "none" if
+                              they all agree */
     double narrowing;      /* the share by which it is expected to narrow the band */
 } lt_verdict_on_band;
 

@@ -3,6 +3,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ SHARED = SOURCE.parent / "shared"
 BUILD = Path(os.environ.get("LUNGTWIN_BUILD", SOURCE / "build"))
 SANITIZED = os.environ.get("LUNGTWIN_SANITIZE") == "ON"
 STAGES = ["load", "segment", "treegrow", "pleural", "calibrate", "simulate", "report"]
+sys.path.append(str(SOURCE / "bench"))  # for other_lung
 
 
 def command(program, *arguments, **settings):

@@ -45,6 +45,12 @@ def test_it_predicts_what_it_did_not_see_and_beats_one_compartment(fitted):
 def test_the_fitted_model_keeps_the_gas_of_the_scan(fitted):
     match = figures(fitted[0], "calibrate")["ct_match"]["after_a_minute"]
     assert abs(match["total_gas_error"]) < 0.02 and match["unit_gas_share_error_median"] < 0.01
+    assert "airless" not in warnings(fitted[0], "calibrate")
+
+
+def test_a_fit_that_opens_the_airless_lung_is_a_warning(case):
+    fit(case, recording(case)[:1400], method="idealized", starts=1, fixed={"mu_op_mbar": 0, "sigma_op_mbar": 1, "k_edema": 0, "dp_max_min_mbar": 10})
+    assert figures(case, "calibrate")["ct_match"]["airless_opened_share"] > 0.2 and "airless" in warnings(case, "calibrate")
 
 
 def test_intervals_tell_what_is_known(fitted):
@@ -73,6 +79,7 @@ def test_the_idealized_fit_keeps_its_pins_and_meets_the_measured_breath(case, di
 def test_without_a_fit_the_parameters_are_the_papers(case):
     parameters = fit(case, recording(case), method="none")["parameters"]
     assert (parameters["kappa_mbar"], parameters["beta"], parameters["k_coll"]) == (13, -8, 0.029)
+    assert [parameters[key] for key in ("recruitable_scale", "dp_memory_mbar", "maxwell_stiffening_per_mbar", "maxwell_softening_per_mbar")] == [1, 0, 0, 0]
 
 
 def test_only_normal_breaths_and_no_balloon(fitted, case):

@@ -1,10 +1,11 @@
 """An output folder of each released format opens in this release."""
+import re
 import shutil
 
 import pytest
 from pytest import approx
 
-from support import SOURCE, figures, read_csv, run, simulate
+from support import SOURCE, figures, read_csv, read_yaml, run, simulate, snapshot, warnings, write_yaml
 
 
 @pytest.fixture(params=sorted((SOURCE / "tests/formats").iterdir()), ids=lambda path: path.name)
@@ -33,3 +34,27 @@ def test_each_stage_runs_on_the_old_files_before_it(old, stage, figure):
     before = figures(old, stage)[figure]
     run(stage, old, segment__mask=shutil.copy(old / "out/segment/labels.nii.gz", old), calibrate__method="none")
     assert figures(old, stage)[figure] == approx(before, rel=0.02)
+
+
+def renewed(case):
+    return re.findall(r"(\w+): done in", run("lungtwin", "run", case, "--from", "treegrow"))
+
+
+def test_results_of_an_older_method_are_named_and_renewed(old):
+    status = dict(line.split(maxsplit=1) for line in run("lungtwin", "status", old).splitlines())
+    assert [stage for stage in status if "older method" in status[stage]] == ["pleural", "calibrate", "simulate", "titrate"]
+    assert "calibrate is from an older method" in run("report", old)
+    assert renewed(old) == ["pleural", "calibrate", "simulate", "report"] and renewed(old) == []
+    assert "collapsed_fraction_high" in read_csv(old / "out/simulate/first/band.csv")
+
+
+def test_but_never_over_an_edit_or_under_one(old):
+    path = old / "out/calibrate/parameters.yaml"
+    parameters = read_yaml(path)
+    parameters["parameters"]["tube_k1_mbar_s_l"] = 9
+    write_yaml(path, parameters)
+    before = [snapshot(old / "out" / stage) for stage in ("pleural", "calibrate")]
+    assert run("lungtwin", "status", old).count("is kept for the edit of calibrate/parameters.yaml") == 2
+    assert renewed(old) == ["simulate", "report"]
+    assert [snapshot(old / "out" / stage) for stage in ("pleural", "calibrate")] == before
+    assert "bands are too narrow" in warnings(old, "simulate") and "lacks" not in warnings(old, "simulate")

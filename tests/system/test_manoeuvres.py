@@ -239,3 +239,59 @@ def test_painting(case):
     assert np.array_equal(simulated[unit < 0], real[unit < 0])
     assert -simulated[unit >= 0].sum() * 27e-6 == approx(figures(case, "treegrow")["gas_volume_ml"], rel=0.01)
     assert "peak_strain" in refusal("paint", case, "--units", folder / "summary.vtp", "--array", "x", "--out", case / "x.vti")
+
+
+def test_tidal_strain_and_collapse(tmp_path):
+    """Three open units, which differ in their weight, and one that stays half open."""
+    weight, share = np.array([0, 4, 7, 0]), np.array([1, 1, 1, 0.5145])
+    write_plain_lung(tmp_path, 4, 0, ppl_weight_mbar=weight, v0_ml=500 * share, tau_s=1e9, water_volume_ml=[100, 100, 100, 300])
+    rest, full = (500 * share * stretch_at(mbar - weight) for mbar in (3, 15))
+    strains = full / rest - 1
+    _, breaths = simulate(tmp_path, {"pressure_control": {"t_insp_s": 8, "t_exp_s": 25, "breaths": 1}})
+    assert strains[1] < 1.5 < strains[2] and breaths["tidal_overstrained_fraction"] == approx(0.25)
+    assert breaths["tidal_strain"] == approx(full.sum() / rest.sum() - 1, rel=0.002)
+    assert breaths["tidal_strain_p95"] == approx(strains.max(), rel=0.005)
+    assert breaths["collapsed_fraction"] == approx(0.5 * 300 / 600, rel=0.002)
+    summary = arrays(read_vtk(tmp_path / "out/simulate/run/summary.vtp"))
+    assert summary["tidal_strain"] == approx(strains, rel=0.005)
+    assert summary["strain_rank"] == approx([87.5, 62.5, 37.5, 12.5])
+
+
+@pytest.mark.parametrize("kind, keys", [
+    ("pressure_control", {}), ("volume_control", {"tidal_volume_ml": 400}), ("aprv", {"high_mbar": 20, "low_mbar": 8, "t_high_s": 1.2, "t_low_s": 2.1})])
+def test_a_piece_of_a_breath_is_no_breath(lung, kind, keys):
+    _, whole = simulate(lung, {kind: {**keys, "breaths": 2}})
+    for duration_s in (6.6, 7, 8.1, 9.8):
+        _, breaths = simulate(lung, {kind: {**keys, "duration_s": duration_s}})
+        assert all(breaths[key] == approx(whole[key]) for key in whole)
+        last = figures(lung, "simulate")["runs"]["run"]["last_breath"]
+        assert last["mechanical_power_j_min"] == approx(whole["mechanical_power_j_min"][-1], rel=1e-5)
+    _, breaths = simulate(lung, {kind: {**keys, "duration_s": 5}}, {kind: {**keys, "breaths": 1}})
+    assert breaths["start_s"] == approx([0, 5]) and breaths["duration_s"] == approx([3.3, 3.3])
+    assert "ends before its first breath does" in run("simulate", lung, simulate__runs={"a": [{kind: {**keys, "duration_s": 2}}]})
+
+
+@pytest.mark.parametrize("recorded_s, keys", [(19.8, {"to_s": 15}), (15, {})], ids=["by to_s", "by the recording's end"])
+def test_nor_is_a_piece_of_a_replayed_one(lung, recorded_s, keys):
+    own, _ = simulate(lung, {"pressure_control": {"duration_s": recorded_s}})
+    np.savetxt(lung / "r.csv", np.column_stack([own["time_s"], own["paw_mbar"], own["flow_ml_s"]]), delimiter=",", header="time_s,paw_mbar,flow_ml_s", comments="")
+    assert simulate(lung, {"replay": keys}, recording="r.csv")[1]["duration_s"] == approx([3.3] * 4, abs=0.05)
+
+
+@pytest.mark.parametrize("memory_mbar, expected", [(0, [8, 6, 2]), (3, [8, 8, 5])])
+def test_the_memory_of_a_partial_loop(tmp_path, memory_mbar, expected):
+    write_plain_lung(tmp_path, wall_mbar_l=0, v0_ml=58, on_closing_path=0, p_op_min_mbar=10, tau_s=0.3,
+                     parameters={"dp_memory_mbar": memory_mbar, "tube_k1_mbar_s_l": 0.1})
+    signals, _ = simulate(tmp_path, *({"cpap": {"pressure_mbar": 15 + excess, "duration_s": 8}} for excess in (8, 6, 2)))
+    assert at(signals, "open_fraction", [8, 16, 24]) == approx(0.029 + 0.971 * np.array(expected) / 12, abs=0.002)
+
+
+def test_the_maxwell_body_stiffens_with_distension_and_stays_softer_after_it(tmp_path):
+    adapting = {"maxwell_stiffness_mbar": 20, "maxwell_time_s": 1, "maxwell_stiffening_per_mbar": 0.1, "maxwell_softening_per_mbar": 0.2}
+    write_plain_lung(tmp_path, wall_mbar_l=0, parameters=adapting)
+    nudge = [{"flow_ramp": {"to_ml_s": 200, "duration_s": 0.02}}, {"occlusion": {"duration_s": 7.98}}]
+    signals, _ = simulate(tmp_path, *(step for mbar in (8, 18, 8) for step in [{"cpap": {"pressure_mbar": mbar, "duration_s": 32}}, *nudge]),
+                          simulate__time_step_s=0.002)
+    stress = np.array([at(signals, "paw_mbar", start + 32.1) - at(signals, "paw_mbar", start + 40) for start in (0, 40, 80)])
+    assert stress / (20 * 4 / 2000 * np.exp(-0.09)) == approx([1, 1 + 0.1 * 10, 1 / (1 + 0.2 * 10 * np.exp(-30 / 600))], rel=0.04)
+    assert at(signals, "volume_ml", [72, 112]) == approx(2000 * stretch_at([13, 3]), abs=0.5), "no static volume changes"

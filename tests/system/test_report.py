@@ -6,7 +6,7 @@ from pytest import approx
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
-from support import read_csv, run, simulate
+from support import SOURCE, figures, read_csv, run, simulate
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +40,23 @@ def test_the_plots_hold_the_numbers_of_the_run(browser, sample):
     assert len(times) > 500 and volumes == approx([signals["volume_ml"][round(100 * t)] for t in times], rel=1e-3)
 
 
+def test_it_begins_with_the_findings(browser, sample):
+    browser.set_window_size(1280, 900)
+    show(browser, sample)
+    first = browser.find_element("css selector", "section")
+    closed = figures(sample, "simulate")["findings"]["closed"]
+    assert first.get_attribute("id") == "findings" and first.rect["y"] + first.rect["height"] < 720
+    assert "{:.0f} % ({:.0f} to {:.0f} %) of the lung's tissue is closed".format(*(100 * closed[f"collapsed_fraction{end}"] for end in ("", "_low", "_high"))) in first.text
+    assert all(words in first.text for words in ("would open", "The data do not decide this", "on priors", "would narrow the band most", "is stretched most", "lungtwin titrate"))
+
+
+def test_a_folder_of_the_first_release(browser, tmp_path):
+    old = shutil.copytree(SOURCE / "tests/formats/1", tmp_path / "case")
+    run("report", old)
+    text = show(browser, old)
+    assert "older method" in text and "Run: first" in text and "Comparison of settings" in text and "NaN" not in text and "undefined" not in text
+
+
 def test_the_slider_moves_through_the_slices(browser, sample):
     show(browser, sample)
     strain = "return JSON.stringify(document.getElementById('run0-peak_strain').data.map(t => t.z))"
@@ -59,6 +76,9 @@ def test_names_stay_text_and_a_fit_and_a_titration_show(browser, case):
         run(stage, case, **settings)
     text = show(browser, case)
     assert name in text and browser.title != "run"
+    choices = read_csv(case / "out/titrate/choices.csv")
+    assert f"Best compliance: {choices['peep_mbar'][0]:g} mbar ({choices['peep_mbar_low'][0]:g} to" in browser.find_element("id", "findings").text
+    assert "recruitment-to-inflation ratio is" in text and browser.find_elements("id", "trial-losses")
     assert "not clinical advice" in text and "NaN" not in text and "undefined" not in text
 
 

@@ -1,4 +1,7 @@
 """Recordings that are not part of the project, on a real scan."""
+import subprocess
+import sys
+
 import pytest
 from pytest import approx
 
@@ -11,7 +14,7 @@ if not (SHARED / "recordings").is_dir():
 @pytest.fixture(scope="module")
 def patient(tmp_path_factory):
     case = tmp_path_factory.mktemp("patient")
-    write_yaml(case / "case.yaml", {"ct": str(SHARED / "ct/ricord1a-1012"), "treegrow": {"units": 5000}})
+    write_yaml(case / "case.yaml", {"ct": str(SHARED / "ct/ricord1a-1012"), "treegrow": {"units": 2000}})
     run("lungtwin", "run", case, "--to", "treegrow")
     return case
 
@@ -22,8 +25,27 @@ def replay(case, name, **settings):
     return figures(case, "simulate")["runs"]["bedside"]
 
 
+def staircase(folder, name):
+    subprocess.run([sys.executable, "-B", SHARED / "tools/staircase.py", name, folder / "staircase.csv"], check=True)
+    return folder / "staircase.csv"
+
+
+@pytest.mark.parametrize("name, window_s", [("a", 78), ("b", 105)])
+def test_the_band_holds_the_rest_of_a_patients_staircase(patient, tmp_path, name, window_s):
+    unseen = replay(patient, staircase(tmp_path, name), calibrate__windows_s=[[0, window_s]])["unseen"]
+    assert unseen["band_coverage"] >= 0.8 and 0.08 < unseen["band_half_width_median"] <= 0.15
+    assert unseen["tidal_volume_error_median"] < unseen["one_compartment_error_median"]
+
+
+def test_the_model_follows_a_whole_loop(patient, tmp_path):
+    seen = replay(patient, staircase(tmp_path, "a"))["seen"]
+    assert seen["tidal_volume_error_median"] <= 0.03 < seen["one_compartment_error_median"] / 2
+    assert "airless" not in warnings(patient, "calibrate")
+
+
 def test_prediction_of_another_model(patient):
-    unseen = replay(patient, "synthetic-ards.csv", calibrate__windows_s=[[0, 116]])["unseen"]
+    unseen = replay(patient, "synthetic-ards.csv", calibrate__windows_s=[[0, 164]])["unseen"]
+    assert unseen["band_coverage"] >= 0.8 and unseen["band_half_width_median"] < 0.06
     assert unseen["tidal_volume_error_median"] <= 0.05 and unseen["tidal_volume_error_p90"] <= 0.1
     assert unseen["ppl_swing_error_median_mbar"] <= 0.5
     assert figures(patient, "pleural")["chest_wall_elastance_mbar_l"] == approx(5.5, rel=0.1)

@@ -34,7 +34,7 @@ def test_injured(tmp_path, scan):
 
 
 def test_a_scan_from_neck_to_thigh_reaches_a_simulation(tmp_path):
-    run("lungtwin", "init", tmp_path, "--ct", SHARED / "ct/tcga-thca.nii.gz")
+    run("lungtwin", "init", tmp_path, "--ct", SHARED / "ct/tcga-thca.nii.gz", treegrow__units=3000)
     run("lungtwin", "run", tmp_path)
     lung = figures(tmp_path, "segment")
     assert all(0.04 < ml / lung["lung_volume_ml"] < 0.35 for ml in lung["lobe_volumes_ml"].values())

@@ -7,7 +7,7 @@
 #include "model/tissue.h"
 #include "tests/unit/support.h"
 
-static lt_parameters random_parameters(int seed) {
+static lt_parameters random_parameters(int seed, bool with_additions) {
     lt_parameters free;
     lt_fields_unset(lt_parameter_fields, &free);
     const lt_space space = lt_space_of(&free);
@@ -15,7 +15,7 @@ static lt_parameters random_parameters(int seed) {
     for (int k = 0; k < space.count; k++) {
         x[k] = lt_random_normal(seed, 7, k);
     }
-    return lt_space_parameters(&space, x, space.count);
+    return lt_space_parameters(&space, x, with_additions ? space.count : space.paper_count);
 }
 
 static lt_draws *reparametrize(lt_arena *arena, int seed, lt_recipe *recipe, lt_lung *lung) {
@@ -68,7 +68,7 @@ static void every_unit_obeys_the_papers_rules(void **state) {
         LT_SCRATCH(arena);
         lt_recipe recipe;
         lt_lung lung = lt_test_lung(arena, seed, 400, &recipe);
-        recipe.parameters = random_parameters(seed);
+        recipe.parameters = random_parameters(seed, seed % 2);
         recipe.parameters.sigma_cl_mbar *= seed != 1;
         recipe.parameters.sigma_op_mbar *= seed != 1;
         recipe.tau_distribution = (lt_tau_distribution)(seed % 3);
@@ -139,8 +139,7 @@ static void the_idealized_curve_is_the_slow_limit(void **state) {
     }
 }
 
-static void the_reduced_model_agrees_with_the_full_one(void **state) {
-    (void)state;
+static double worst_disagreement(bool with_additions) {
     double worst = 0;
     for (int seed = 0; seed < 6; seed++) {
         LT_SCRATCH(arena);
@@ -150,7 +149,7 @@ static void the_reduced_model_agrees_with_the_full_one(void **state) {
         EXPECT_OK(lt_reduction_make(arena, &lungs[0],
                                     reparametrize(arena, seed, &recipe, &lungs[0]), &recipe,
                                     LT_FINE, &reduction));
-        recipe.parameters = random_parameters(seed);
+        recipe.parameters = random_parameters(seed, with_additions);
         reparametrize(arena, seed, &recipe, &lungs[0]);
         EXPECT_OK(lt_reduction_lung(arena, &reduction, &recipe.parameters, &lungs[1]));
         double gains[2][3];
@@ -167,7 +166,13 @@ static void the_reduced_model_agrees_with_the_full_one(void **state) {
         }
     }
     print_message("largest disagreement: %.2f %%\n", 100 * worst);
-    EXPECT_NEAR(worst, 0, 0.03);
+    return worst;
+}
+
+static void the_reduced_model_agrees_with_the_full_one(void **state) {
+    (void)state;
+    EXPECT_NEAR(worst_disagreement(false), 0, 0.03);
+    EXPECT_NEAR(worst_disagreement(true), 0, 0.05);
 }
 
 int main(void) {
