@@ -88,11 +88,11 @@ lt_status lt_ct_match_report(const lt_lung *lung, const lt_ventilation *ventilat
     LT_TRY(airless_opened(lung, ventilation, solver, &opened));
     lt_node_add_figure(map, "airless_opened_share", opened);
     if (opened > much_airless_share) {
-        lt_log_warn("the fit opens %.0f %% of the CT's airless (non-aerated) lung under normal "
-                    "breaths, which the scan contradicts: it has bought the recording's volumes "
-                    "with lung that is shut, so do not trust its recruitment. Check ct_peep_mbar, "
-                    "and that scan and recording are of one patient",
-                    100 * opened);
+        lt_log_alarm("the fit opens %.0f %% of the CT's airless (non-aerated) lung under normal "
+                     "breaths, which the scan contradicts: it has bought the recording's volumes "
+                     "with lung that is shut, so do not trust its recruitment. Check ct_peep_mbar, "
+                     "and that scan and recording are of one patient",
+                     100 * opened);
     }
     return LT_OK;
 }

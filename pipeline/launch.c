@@ -1,9 +1,11 @@
 #include "pipeline/launch.h"
 
+#include "lib/common/log.h"
 #include "lib/formats/files.h"
 
 #include <errno.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -38,7 +40,8 @@ lt_status lt_launch(lt_arena *arena, const char *name, const lt_options *options
     const pid_t child = fork();
     LT_ENSURE(child >= 0, "%s: cannot be started: %s", program, strerror(errno));
     if (child == 0) {
-        if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent) {
+        if (setenv(LT_DRIVEN_VARIABLE, "1", 1) == 0 && prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 &&
+            getppid() == parent) {
             execv(program, (char *const *)arguments.items);
         }
         _exit(LT_FAILED);

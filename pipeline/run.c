@@ -3,6 +3,7 @@
 #include "lib/case/publish.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
+#include "pipeline/closing.h"
 #include "pipeline/commands.h"
 #include "pipeline/launch.h"
 
@@ -90,6 +91,20 @@ static lt_status run_stage(const lt_case *config, lt_stage_id stage, const lt_op
     return LT_OK;
 }
 
+/* After a failure, the warnings of the stages before it may well explain it. */
+static lt_status run_stages(const lt_case *config, const lt_stage_id *stages, int count,
+                            const lt_options *options) {
+    for (int k = 0; k < count; k++) {
+        const lt_status status = run_stage(config, stages[k], options);
+        if (status != LT_OK) {
+            const char *message = lt_format(config->arena, "%s", lt_error_message());
+            LT_TRY(lt_closing_warnings(config, stages, k));
+            return LT_ERROR(status, "%s", message);
+        }
+    }
+    return LT_OK;
+}
+
 static lt_status say_what_to_open(const lt_case *config, int last) {
     lt_node *record = NULL;
     LT_TRY(lt_provenance_read(config, LT_SIMULATE, &record));
@@ -109,12 +124,10 @@ lt_status lt_command_titrate(lt_arena *arena, const lt_options *options) {
     lt_case config;
     LT_TRY(lt_case_read(arena, options, &config));
     LT_TRY(lt_output_lock(arena, &config, ".run.lock"));
-    for (int k = 0; k < LT_COUNT(stages); k++) {
-        LT_TRY(run_stage(&config, stages[k], options));
-    }
+    LT_TRY(run_stages(&config, stages, LT_COUNT(stages), options));
     lt_log_info("open %s in a browser, or %s", lt_case_output(&config, LT_FILE_REPORT),
                 lt_case_output(&config, LT_FILE_TITRATION));
-    return LT_OK;
+    return lt_closing_warnings(&config, stages, LT_COUNT(stages));
 }
 
 lt_status lt_command_run(lt_arena *arena, const lt_options *options) {
@@ -130,10 +143,14 @@ lt_status lt_command_run(lt_arena *arena, const lt_options *options) {
     lt_protocols protocols;
     LT_TRY(lt_protocols_read(&config, &protocols));
     LT_TRY(lt_output_lock(arena, &config, ".run.lock"));
+    lt_stage_id stages[LT_STAGES];
+    int count = 0;
     for (int stage = first; stage <= last; stage++) {
-        LT_TRY(run_stage(&config, (lt_stage_id)stage, options));
+        stages[count++] = (lt_stage_id)stage;
     }
-    return last >= LT_SIMULATE ? say_what_to_open(&config, last) : LT_OK;
+    LT_TRY(run_stages(&config, stages, count, options));
+    LT_TRY(last >= LT_SIMULATE ? say_what_to_open(&config, last) : LT_OK);
+    return lt_closing_warnings(&config, stages, count);
 }
 
 /* A stage that `stage` reads from and that will run first, or null. */

@@ -31,22 +31,22 @@ static lt_status add_stages(const lt_case *config, lt_json *json, lt_node **simu
         }
         LT_TRY(lt_provenance_judge(config, id, &verdict));
         if (verdict.stale) {
-            lt_log_warn("%s is out of date, so its results may not agree with the others; "
-                        "'lungtwin status' says why",
-                        lt_pipeline[id].name);
+            lt_log_alarm("%s is out of date, so its results may not agree with the others; "
+                         "'lungtwin status' says why",
+                         lt_pipeline[id].name);
         }
         if (verdict.older_method) {
-            lt_log_warn("%s is from an older method, and lacks the corrections made since; "
-                        "'lungtwin %s' renews it",
-                        lt_pipeline[id].name, id == LT_TITRATE ? "titrate" : "run");
+            lt_log_alarm("%s is from an older method, and lacks the corrections made since; "
+                         "'lungtwin %s' renews it",
+                         lt_pipeline[id].name, id == LT_TITRATE ? "titrate" : "run");
         }
         for (int i = 0; i < verdict.edited.count; i++) {
             lt_log_warn("%s has been edited, which the figures of %s may not show",
                         verdict.edited.items[i], lt_pipeline[id].name);
         }
         lt_json_open(json, lt_pipeline[id].name, '{');
-        for (const char *const *part =
-                 (const char *[]){"version", "settings", "figures", "warnings", NULL};
+        for (const char *const *part = (const char *[]){"version", "settings", "figures",
+                                                        "warnings", "alarms", "notes", NULL};
              *part; part++) {
             lt_json_node(json, *part, lt_node_find(record, *part));
         }
@@ -116,11 +116,9 @@ static lt_status write_data(const lt_case *config, lt_json *json) {
         (const char *[]){"aeration", "p_op_min_mbar", "v0_ml", "v0_max_ml", "height_mm", NULL},
         (const char *[]){NULL}));
     LT_TRY(add_runs(config, simulated, json));
-    lt_json_open(json, "warnings", '[');
-    for (int i = 0; i < lt_log_warning_count(); i++) {
-        lt_json_text(json, NULL, lt_log_warning(i));
-    }
-    lt_json_close(json, ']');
+    lt_node *remarks = lt_node_new(config->arena, LT_NODE_MAP);
+    lt_remarks_add(remarks);
+    lt_json_node(json, "remarks", remarks);
     lt_json_close(json, '}');
     return LT_OK;
 }

@@ -113,7 +113,7 @@ static void report_evidence(const anatomy *a, lt_node *figures) {
             lt_node_add_figure(map, "seen_share", share);
         }
         if (share < seen_enough_share) {
-            lt_log_warn("only %.0f %% of the %s fissure shows, so it is estimated from the "
+            lt_log_note("only %.0f %% of the %s fissure shows, so it is estimated from the "
                         "vessels, the bronchi "
                         "and its usual place",
                         100 * share, names[f]);

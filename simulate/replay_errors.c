@@ -160,7 +160,7 @@ static lt_status report_part(const lt_replay_errors *errors, bool seen, const ch
     add_if_known(map, "ppl_error_rms_mbar", sqrt(sums->pes_squares / sums->pes_samples));
     const char *where = seen ? "within" : "outside";
     if (tidal[0] > poor_tidal_error) {
-        lt_log_warn(
+        lt_log_alarm(
             "POOR FIT: in '%s' the tidal volume is typically %.0f %% off the measured one %s the "
             "calibration's windows; do not rely on this model",
             run_name, 100 * tidal[0], where);
@@ -169,15 +169,15 @@ static lt_status report_part(const lt_replay_errors *errors, bool seen, const ch
                     100 * tidal[0], count, where);
     }
     if (held[2] < poor_coverage && count >= fewest_breaths_to_judge) {
-        lt_log_warn("in '%s' the 90 %% band holds only %.0f %% of the measured tidal volumes %s "
-                    "the calibration's windows, so this patient's bands are too narrow",
-                    run_name, 100 * held[2], where);
+        lt_log_alarm("in '%s' the 90 %% band holds only %.0f %% of the measured tidal volumes %s "
+                     "the calibration's windows, so this patient's bands are too narrow",
+                     run_name, 100 * held[2], where);
     }
     if (swing[0] > poor_swing_error_mbar) {
-        lt_log_warn("POOR FIT: in '%s' the pleural swing is typically %.1f mbar off the measured "
-                    "one %s the "
-                    "calibration's windows",
-                    run_name, swing[0], where);
+        lt_log_alarm("POOR FIT: in '%s' the pleural swing is typically %.1f mbar off the measured "
+                     "one %s the "
+                     "calibration's windows",
+                     run_name, swing[0], where);
     }
     return LT_OK;
 }

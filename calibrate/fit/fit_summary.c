@@ -63,7 +63,7 @@ static void add_intervals(const lt_fit *fit, lt_node *intervals) {
         }
     }
     if (*unconstrained) {
-        lt_log_warn("the recording does not constrain %s, which rest on their priors",
+        lt_log_note("the recording does not constrain %s, which rest on their priors",
                     unconstrained);
     }
     if (*at_bound) {
@@ -120,10 +120,10 @@ void lt_fit_summarise(const lt_fit *fit, const lt_bedside *bedside, lt_node *doc
         lt_log_info("the fit misses the tidal volume by %.1f %% (median)", 100 * fit->tidal_error);
     }
     if (fit->tidal_error > poor_tidal_error) {
-        lt_log_warn("POOR FIT: the tidal volume is typically %.0f %% off in the very data that "
-                    "were fitted; do not "
-                    "rely on this model",
-                    100 * fit->tidal_error);
+        lt_log_alarm("POOR FIT: the tidal volume is typically %.0f %% off in the very data that "
+                     "were fitted; do not "
+                     "rely on this model",
+                     100 * fit->tidal_error);
     }
     if (isfinite(fit->span.to_s) || isfinite(fit->span.from_s)) {
         lt_log_warn("the recording is long, so only %.0f to %.0f s were fitted; "

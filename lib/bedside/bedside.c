@@ -155,8 +155,8 @@ lt_status lt_bedside_analyse(lt_arena *arena, const lt_case *config, const lt_re
     LT_TRY(find_occlusions(arena, config, bedside));
     bedside->active = recording->assisted || breathes_actively(bedside);
     if (bedside->active) {
-        lt_log_warn("the patient seems to breathe actively, as in pressure support, but the model "
-                    "assumes a passive patient: do not trust the fit or a replay");
+        lt_log_alarm("the patient seems to breathe actively, as in pressure support, but the model "
+                     "assumes a passive patient: do not trust the fit or a replay");
     }
     return LT_OK;
 }

@@ -53,12 +53,13 @@ static void add_assumed(lt_node *root, const lt_names *assumed) {
     }
 }
 
-/* Each later stage repeats what was assumed before it. */
+/* Each later stage notes what was assumed before it. */
 static lt_status read_assumed(lt_arena *arena, const lt_node *root, lt_names *assumed) {
     *assumed = (lt_names){0};
     LT_FOR_CHILDREN (item, lt_node_find(root, "assumed")) {
         if (lt_node_text(item)) {
-            LT_TRY(lt_assume(arena, assumed, item->text));
+            lt_log_note("%s", item->text);
+            LT_PUSH(arena, *assumed, item->text);
         }
     }
     return LT_OK;

@@ -82,11 +82,22 @@ lt_status lt_provenance_begin(const lt_case *config, lt_stage_id stage, lt_node 
     return stage == LT_SIMULATE ? add_saved_states(config, inputs) : LT_OK;
 }
 
-lt_status lt_provenance_finish(lt_node *record, const char *folder) {
-    lt_node *warnings = lt_node_add(record, "warnings", LT_NODE_LIST);
-    for (int i = 0; i < lt_log_warning_count(); i++) {
-        lt_node_add_text(warnings, NULL, lt_log_warning(i));
+static void add_remarks(lt_node *list, lt_severity severity) {
+    for (int i = 0; lt_log_remark_at(severity, i); i++) {
+        lt_node_add_text(list, NULL, lt_log_remark_at(severity, i));
     }
+}
+
+void lt_remarks_add(lt_node *map) {
+    lt_node *warnings = lt_node_add(map, "warnings", LT_NODE_LIST);
+    add_remarks(warnings, LT_ALARM);
+    lt_node_add_number(map, "alarms", warnings ? warnings->count : 0);
+    add_remarks(warnings, LT_WARNING);
+    add_remarks(lt_node_add(map, "notes", LT_NODE_LIST), LT_NOTE);
+}
+
+lt_status lt_provenance_finish(lt_node *record, const char *folder) {
+    lt_remarks_add(record);
     lt_node *outputs = lt_node_add(record, "outputs", LT_NODE_MAP);
     if (!outputs) {
         return LT_FAILED;

@@ -10,7 +10,10 @@
 /* Starts a record with the stage's settings and the hashes of its inputs as they are now. */
 lt_status lt_provenance_begin(const lt_case *config, lt_stage_id stage, lt_node **record);
 
-/* Adds the warnings so far and the hashes of the files in `folder`, and writes the record there. */
+/* Adds the remarks so far: `warnings`, of which the first `alarms` are alarms, and `notes`. */
+void lt_remarks_add(lt_node *map);
+
+/* Adds those and the hashes of the files in `folder`, and writes the record there. */
 lt_status lt_provenance_finish(lt_node *record, const char *folder);
 
 /* The record on disk. Null if it is absent or damaged; an error only if it is of a newer format. */

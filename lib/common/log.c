@@ -2,19 +2,21 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { MAX_WARNINGS = 128, WARNING_SIZE = 1024 };
+enum { MAX_REMARKS = 64, REMARK_SIZE = 1024 };
 
 static struct {
     const char *name;
-    bool quiet;
+    bool quiet, driven;
     bool terminal;
     bool progress_showing;
     double last_output_s;
-    int warning_count;
-    char warnings[MAX_WARNINGS][WARNING_SIZE];
+    int counts[LT_SEVERITIES];
+    char remarks[LT_SEVERITIES][MAX_REMARKS][REMARK_SIZE];
 } logger;
 
 double lt_clock_s(void) {
@@ -28,7 +30,8 @@ void lt_log_start(const char *name, bool quiet) {
     logger.quiet = quiet;
     logger.terminal = isatty(STDERR_FILENO);
     logger.last_output_s = lt_clock_s();
-    logger.warning_count = 0;
+    logger.driven = getenv(LT_DRIVEN_VARIABLE) != NULL;
+    memset(logger.counts, 0, sizeof logger.counts);
 }
 
 static void begin_line(const char *kind) {
@@ -50,32 +53,51 @@ void lt_log_info(const char *format, ...) {
     fputc('\n', stderr);
 }
 
-void lt_log_warn(const char *format, ...) {
-    char overflow[WARNING_SIZE];
-    char *text =
-        logger.warning_count < MAX_WARNINGS ? logger.warnings[logger.warning_count++] : overflow;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, WARNING_SIZE, format, arguments);
-    va_end(arguments);
+void lt_log_relay(const char *speaker, const char *text) {
+    const char *own = logger.name;
+    logger.name = speaker;
     begin_line("warning: ");
     fprintf(stderr, "%s\n", text);
+    logger.name = own;
+}
+
+void lt_log_remark(lt_severity severity, const char *format, ...) {
+    char text[REMARK_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (int i = 0; i < logger.counts[severity]; i++) {
+        if (strcmp(logger.remarks[severity][i], text) == 0) {
+            return;
+        }
+    }
+    const bool kept = logger.counts[severity] < MAX_REMARKS;
+    if (kept) {
+        memcpy(logger.remarks[severity][logger.counts[severity]++], text, strlen(text) + 1);
+    }
+    if (severity != LT_NOTE && (!logger.driven || !kept)) {
+        lt_log_relay(logger.name, text);
+    }
 }
 
 int lt_log_exit(lt_status status) {
-    if (status != LT_OK) {
-        begin_line("error: ");
-        fprintf(stderr, "%s\n", lt_error_message());
+    if (status == LT_OK) {
+        return 0;
     }
+    /* A stage that fails leaves no record for the driver to read them from. */
+    for (lt_severity severity = 0; logger.driven && severity < LT_NOTE; severity++) {
+        for (int i = 0; i < logger.counts[severity]; i++) {
+            lt_log_relay(logger.name, logger.remarks[severity][i]);
+        }
+    }
+    begin_line("error: ");
+    fprintf(stderr, "%s\n", lt_error_message());
     return (int)status;
 }
 
-int lt_log_warning_count(void) {
-    return logger.warning_count;
-}
-
-const char *lt_log_warning(int index) {
-    return logger.warnings[index];
+const char *lt_log_remark_at(lt_severity severity, int index) {
+    return index < logger.counts[severity] ? logger.remarks[severity][index] : NULL;
 }
 
 void lt_log_progress(const char *task, double share) {

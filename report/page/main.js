@@ -5,9 +5,9 @@ add(document.body, "h1", "Lung model report");
 note(document.body, "Made by lungtwin, which is research software and not a medical device.");
 add(document.body, "nav");
 
-const { alarms, others } = sortWarnings();
-showFindings(alarms);
-showSummary(others);
+const remarks = sortRemarks();
+showFindings(remarks.alarms);
+showSummary(remarks);
 if (data.scan || data.aeration) showScan();
 if (data.tree) showTree();
 if (data.pleural) showPleural();

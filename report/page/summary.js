@@ -27,21 +27,23 @@ function showFitQuality(parent) {
 
 const assumed = data.calibration?.assumed ?? data.pleural?.assumed ?? [];
 
-// The alarms, which stand above the findings, and the other warnings.
-function sortWarnings() {
-  const warnings = new Map();
-  for (const [stage, record] of [...Object.entries(data.stages), ["report", data]]) {
-    for (const text of record.warnings ?? []) {
-      if (!assumed.includes(text) && !warnings.has(text)) warnings.set(text, `${stage}: ${text}`);
-    }
+// Each remark once: the alarms, which stand above the findings, the other warnings, and the notes.
+function sortRemarks() {
+  const sorted = { alarms: [], warnings: [], notes: [] };
+  const said = new Set(assumed);
+  for (const [stage, record] of [...Object.entries(data.stages), ["report", data.remarks]]) {
+    const file = (kind, text) => said.has(text) || (said.add(text), sorted[kind].push(`${stage}: ${text}`));
+    // A record of the first release does not count its alarms.
+    const grave = (text, k) => (known(record.alarms) ? k < record.alarms : /POOR FIT|breathe actively/.test(text));
+    (record.warnings ?? []).forEach((text, k) => file(grave(text, k) ? "alarms" : "warnings", text));
+    (record.notes ?? []).forEach((text) => file("notes", text));
   }
-  const alarms = [...warnings.values()].filter((text) => /POOR FIT|breathe actively|out of date|older method|scan contradicts|are too narrow/.test(text));
-  return { alarms, others: [...warnings.values()].filter((text) => !alarms.includes(text)) };
+  return sorted;
 }
 
-function showSummary(others) {
+function showSummary({ warnings, notes }) {
   const parent = section("Summary", "summary");
-  if (others.length) list(box(parent, "warning", "Warnings"), others);
+  if (warnings.length) list(box(parent, "warning", "Warnings"), warnings);
 
   const unmeasured = [...assumed];
   if (figuresOf("pleural")?.balloon_source === "estimated from the scan") {
@@ -53,6 +55,7 @@ function showSummary(others) {
   if (figuresOf("treegrow")) unmeasured.push("the airways beyond the lobar bronchi are generated, not seen");
   if (unmeasured.length) list(box(parent, "", "Assumed, not measured"), unmeasured);
   showFitQuality(parent);
+  if (notes.length) list(box(parent, "", "Notes: routine estimates and corrections"), notes);
 }
 
 function describeCalibration() {

@@ -134,7 +134,7 @@ static void settle_radii(const lt_chest *chest, lt_airways *airways) {
         fmax(airways->bronchi[LT_RIGHT_MAIN].radius_mm, airways->bronchi[LT_LEFT_MAIN].radius_mm);
     if (trachea->radius_mm < least_trachea_share * main_mm) {
         trachea->radius_mm = main_mm / lt_usual_bronchi[LT_RIGHT_MAIN].radius_share;
-        lt_log_warn("the trachea seems narrower than a main bronchus, as when a tube fills it, and "
+        lt_log_note("the trachea seems narrower than a main bronchus, as when a tube fills it, and "
                     "is taken as %.1f mm",
                     trachea->radius_mm);
     }
@@ -145,11 +145,15 @@ static void settle_radii(const lt_chest *chest, lt_airways *airways) {
         const double radius = lt_clamp(lt_or(bronchus->radius_mm, expected),
                                        least_radius_share * expected, most_radius_share * expected);
         if (bronchus->evidence == LT_ESTIMATED) {
-            lt_log_warn("the %s was not seen, and is estimated%s", bronchus->name,
-                        b == LT_TRACHEA || b > LT_LOBAR_BRONCHI ? "; segment.landmarks can place it"
-                                                                : "");
+            /* The middle lobe's is too thin for most scans, and a stem follows from its branches.
+             */
+            const bool placeable = b == LT_TRACHEA || b > LT_LOBAR_BRONCHI;
+            lt_log_remark(placeable && b != LT_LOBAR_BRONCHI + LT_RIGHT_MIDDLE ? LT_WARNING
+                                                                               : LT_NOTE,
+                          "the %s was not seen, and is estimated%s", bronchus->name,
+                          placeable ? "; segment.landmarks can place it" : "");
         } else if (radius != bronchus->radius_mm) {
-            lt_log_warn("the radius of the %s could not be measured, and is taken as %.1f mm",
+            lt_log_note("the radius of the %s could not be measured, and is taken as %.1f mm",
                         bronchus->name, radius);
         }
         bronchus->radius_mm = radius;

@@ -96,6 +96,6 @@ lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct) {
         reorder(volume, source, ct);
         return LT_OK;
     }
-    lt_log_warn("the scan is tilted or oblique, and was resampled along the patient's axes");
+    lt_log_note("the scan is tilted or oblique, and was resampled along the patient's axes");
     return lt_itk_resample(volume, &ct->grid, LT_LINEAR, LT_AIR_HU, ct->hu);
 }

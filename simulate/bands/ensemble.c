@@ -62,7 +62,7 @@ lt_status lt_ensemble_make(lt_arena *arena, const lt_model *model, lt_ensemble *
         return LT_OK;
     }
     if (!varied) {
-        lt_log_warn(
+        lt_log_alarm(
             "the ensemble of %s is from an older method, and leaves out the pleural pressure and "
             "the time constants, so the bands are too narrow; run the stage 'calibrate'",
             LT_FILE_PARAMETERS);

@@ -62,6 +62,10 @@ def warnings(case, stage):
     return " ".join(record(case, stage)["warnings"])
 
 
+def notes(case, stage):
+    return " ".join(record(case, stage)["notes"])
+
+
 def read_csv(path):
     """A column of numbers as an array; any other as an array of text."""
     with open(path, newline="") as file:

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support import STAGES, arrays, figures, read_vtk, read_yaml, refusal, run, snapshot, write_vtk, write_yaml
+from support import STAGES, arrays, figures, notes, read_vtk, read_yaml, refusal, run, snapshot, write_vtk, write_yaml
 
 
 def reran(case, *arguments, **settings):
@@ -133,4 +133,20 @@ def test_nothing_names_the_patient_and_all_says_what_stands_in(case):
 
 def test_quiet_leaves_only_warnings(case):
     assert run("treegrow", case, "--quiet") == ""
-    assert "warning" in run("calibrate", case, "--quiet")
+    assert "warning" in run("pleural", case, "--quiet")
+
+
+def test_a_run_ends_with_its_warnings_each_once_and_the_gravest_first(case):
+    settings = {"recording": "generated/ventilator.csv", "calibrate__method": "none", "calibrate__fixed": {"kappa_mbar": 100},
+                "simulate__runs": {"a": [{"replay": {"to_s": 30}}]}}
+    for _ in range(2):  # the second time, everything is up to date
+        lines = run("lungtwin", "run", case, **settings).splitlines()
+        said = [line for line in lines if ": warning: " in line]
+        assert said == lines[-len(said):] and len({line.partition(": ")[2] for line in said}) == len(said)
+        assert "POOR FIT" in said[0] and "nothing was fitted" in said[-1]
+    assert "nothing was fitted" in notes(case, "simulate")
+
+
+def test_a_failed_run_loses_no_warning(case):
+    message = refusal("lungtwin", "run", case, simulate__runs={"a": [{"pressure_control": {"duration_s": 2}}], "b": [{"flow_ramp": {"to_ml_s": -900, "duration_s": 9}}]})
+    assert "ends before its first breath" in message and message.count("stand in") == 1

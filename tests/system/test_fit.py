@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import figures, read_csv, read_yaml, run, simulate, warnings, write_yaml
+from support import figures, notes, read_csv, read_yaml, run, simulate, warnings, write_yaml
 
 TITLES = "time [s],Paw [mbar],Flow [L/min],Pes [mbar]"
 
@@ -57,7 +57,7 @@ def test_intervals_tell_what_is_known(fitted):
     intervals = fitted[1]["fit"]["intervals"]
     assert intervals["kappa_mbar"]["status"] == "determined" and intervals["epsilon"]["status"] == "unconstrained"
     assert all(own["low"] < own["value"] < own["high"] for own in intervals.values())
-    assert "epsilon" in warnings(fitted[0], "calibrate")
+    assert "epsilon" in notes(fitted[0], "calibrate")
 
 
 def test_neither_data_outside_the_windows_nor_threads_change_a_byte(fitted, case):

@@ -9,7 +9,7 @@ import pydicom
 import pytest
 from pydicom.dataset import Dataset, FileMetaDataset
 
-from support import figures, read_image, read_yaml, refusal, run, warnings, write_nifti, write_yaml
+from support import figures, notes, read_image, read_yaml, refusal, run, warnings, write_nifti, write_yaml
 
 SPACING, ORIGIN = np.array([0.8, 0.6, 2.5]), np.array([-10.0, -20.0, 30.0])
 AFFINE = np.block([[np.diag(SPACING), ORIGIN[:, None]], [0, 0, 0, 1]])
@@ -162,7 +162,7 @@ def test_gantry_tilt_comes_from_the_positions(tmp_path, tag):
     values, affine = load(tmp_path)
     j, k = np.meshgrid(np.arange(2, 18), np.arange(3, 14), indexing="ij")
     assert values[15, j, k] == pytest.approx(9 * (affine[1, 3] + affine[1, 1] * j) + 3 * (affine[2, 3] + affine[2, 2] * k), abs=1.1)
-    assert "tilted" in warnings(tmp_path, "load")
+    assert "tilted" in notes(tmp_path, "load")
 
 
 def test_missing_and_duplicate_slices(tmp_path):
