@@ -112,10 +112,10 @@ def inputs() -> None:
     lines = (case / "generated/ventilator.csv").read_text().splitlines()
     titles, *rows = (line for line in lines if line[0] != "#")
     heading("Recording (h)", "pleural (s)", "MB", "Seconds an hour", "Normal breaths")
-    for hours in (0.5, 5):
+    for hours in (0.5, 10):
         lines = [f"{k / 50:.2f},{rows[k % len(rows)].partition(',')[2]}" for k in range(int(hours * 180000))]
         (case / "long.csv").write_text("\n".join([titles, *lines]))
-        cost = run("lungtwin-pleural", case, recording="long.csv", calibrate__windows_s=[[0, hours * 3600]])
+        cost = run("lungtwin-pleural", case, recording="long.csv")
         row(hours, *cost[:2], cost.seconds / hours, figures(case, "pleural")["recording"]["normal_breaths"])
 
 

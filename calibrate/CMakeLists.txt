@@ -1,4 +1,5 @@
-lungtwin_stage(pleural pleural/main.c pleural/chest_wall_fit.c pleural/pleural.c
+lungtwin_stage(pleural pleural/main.c pleural/chest_wall_fit.c pleural/overview.c
+    pleural/pleural.c
     pleural/superimposed.c pleural/wall_and_ventilation.c)
 lungtwin_stage(calibrate main.c calibrate.c ct_match.c curves.c fit/fit_summary.c fit/fit.c
     fit/members.c    fit/pressure_volume.c fit/posterior.c fit/priors.c fit/waveform.c)

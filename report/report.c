@@ -7,8 +7,8 @@
 #include <string.h>
 
 extern const char lt_page_style[], lt_page_plotly[], lt_page_tools[], lt_page_findings[],
-    lt_page_summary[], lt_page_titration[], lt_page_scan[], lt_page_model[], lt_page_runs[],
-    lt_page_main[];
+    lt_page_summary[], lt_page_titration[], lt_page_recording[], lt_page_scan[], lt_page_model[],
+    lt_page_runs[], lt_page_main[];
 
 /* The policy is a second guard: the page can load nothing, whatever a name in it says. */
 static const char head[] =
@@ -96,6 +96,8 @@ static lt_status write_data(const lt_case *config, lt_json *json) {
         {"aeration", "segment/aeration.csv", lt_gather_table},
         {"tree", LT_FILE_TREE, lt_gather_tree},
         {"pleural", LT_FILE_PLEURAL, lt_gather_yaml},
+        {"stretches", LT_FILE_STRETCHES, lt_gather_table},
+        {"recording", LT_FILE_OVERVIEW, lt_gather_table},
         {"layers", "pleural/layers.csv", lt_gather_table},
         {"chest_wall", "pleural/chest_wall.csv", lt_gather_table},
         {"calibration", LT_FILE_PARAMETERS, lt_gather_yaml},
@@ -124,9 +126,9 @@ static lt_status write_data(const lt_case *config, lt_json *json) {
 }
 
 lt_status lt_report_stage(const lt_stage *stage) {
-    const char *const scripts[] = {lt_page_plotly,  lt_page_tools,     lt_page_findings,
-                                   lt_page_summary, lt_page_titration, lt_page_scan,
-                                   lt_page_model,   lt_page_runs,      lt_page_main};
+    const char *const scripts[] = {
+        lt_page_plotly,    lt_page_tools, lt_page_findings, lt_page_summary, lt_page_titration,
+        lt_page_recording, lt_page_scan,  lt_page_model,    lt_page_runs,    lt_page_main};
     lt_output *output = NULL;
     LT_TRY(lt_output_open(stage->arena, lt_stage_output(stage, LT_FILE_REPORT), &output));
     fprintf(output->stream,

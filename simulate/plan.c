@@ -142,8 +142,8 @@ static lt_status add_low_flow(builder *b, const lt_manoeuvre *m) {
 static lt_status add_replay(builder *b, const lt_manoeuvre *m, bool fresh) {
     lt_plan *plan = b->plan;
     const int first = plan->drive.count;
-    const lt_span span = {lt_or(m->from_s, -INFINITY), lt_or(m->to_s, INFINITY)};
-    LT_TRY(lt_replay_add(b->arena, b->bedside, (lt_control)m->drive, span,
+    lt_span span = {lt_or(m->from_s, -INFINITY), lt_or(m->to_s, INFINITY)};
+    LT_TRY(lt_replay_add(b->arena, b->bedside, (lt_control)m->drive, &(lt_spans){&span, 1, 1},
                          fresh ? b->ventilation->peep_mbar : NAN, &plan->drive));
     for (int s = plan->drive.count - 1; s >= first; s--) {
         const lt_segment *segment = &plan->drive.items[s];

@@ -11,8 +11,10 @@ static const int fewest_breaths_to_judge = 5;
 lt_status lt_replay_errors_create(lt_arena *arena, const lt_case *config, const lt_plan *plan,
                                   const lt_node *calibration, lt_replay_errors *errors) {
     *errors = (lt_replay_errors){0};
-    LT_TRY(lt_spans_read(arena, config->calibrate.windows_s, &errors->windows));
-    if (!config->calibrate.windows_s) {
+    const lt_node *windows = lt_node_find(lt_node_find(calibration, "fit"), "windows_s");
+    windows = windows ? windows : config->calibrate.windows_s;
+    LT_TRY(lt_spans_read(arena, windows, &errors->windows));
+    if (!windows) {
         LT_PUSH(arena, errors->windows, ((lt_span){-INFINITY, INFINITY}));
     }
     LT_ALLOC(arena, errors->breaths, plan->replays ? plan->breaths : 0);
@@ -43,6 +45,9 @@ lt_measured lt_replay_errors_sample(lt_replay_errors *errors, const lt_segment *
         lt_trace_at(trace, tag->part->volume_ml, time_s) + errors->state.volume_zero_ml,
         trace->pes_mbar ? lt_trace_at(trace, trace->pes_mbar, time_s) : NAN,
     };
+    if (tag->breath && !lt_breath_counts(tag->breath)) {
+        return measured;
+    }
     lt_error_sums *sums = &errors->state.sums[lt_spans_hold(&errors->windows, time_s, time_s)];
     sums->samples++;
     sums->flow_squares += lt_square(signals->flow_ml_s - measured.measured_flow_ml_s);
@@ -78,6 +83,7 @@ const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
         return NULL;
     }
     const double measured_ml = tag->breath->tidal_volume_ml;
+    const double turn_s = lt_trace_time(&tag->part->trace, tag->breath->turn);
     const double swing_mbar = pes_swing_mbar(tag->part, tag->breath);
     lt_breath_errors *breath = &errors->breaths[errors->state.count++];
     *breath = (lt_breath_errors){
@@ -89,8 +95,8 @@ const lt_breath_errors *lt_replay_errors_add_breath(lt_replay_errors *errors,
             fabs(lt_compartment_tidal_volume_ml(&errors->baseline, tag->part, tag->breath) /
                      measured_ml -
                  1),
-        .seen = lt_spans_hold(&errors->windows, tag->start_s,
-                              lt_trace_time(&tag->part->trace, tag->breath->turn)),
+        .seen = lt_breath_counts(tag->breath) && lt_spans_hold(&errors->windows, turn_s, turn_s),
+        .left_out = !lt_breath_counts(tag->breath),
         .half_width = NAN,
         .in_band = NAN,
         .breath = number,
@@ -119,7 +125,8 @@ static lt_status summarise(const lt_replay_errors *errors, bool seen, size_t mem
     *count = 0;
     for (int b = 0; b < errors->state.count; b++) {
         values[*count] = lt_csv_column_value(&(lt_csv_column){"", member}, &errors->breaths[b]);
-        *count += errors->breaths[b].seen == seen && isfinite(values[*count]);
+        *count += errors->breaths[b].seen == seen && !errors->breaths[b].left_out &&
+                  isfinite(values[*count]);
     }
     result[0] = *count > 0 ? lt_quantile(values, *count, 0.5) : NAN;
     result[1] = *count > 0 ? lt_quantile(values, *count, 0.9) : NAN;
@@ -184,8 +191,14 @@ static lt_status report_part(const lt_replay_errors *errors, bool seen, const ch
 
 lt_status lt_replay_errors_report(const lt_replay_errors *errors, const char *run_name,
                                   lt_node *figures) {
+    int counts[2] = {0, 0};
+    for (int b = 0; b < errors->state.count; b++) {
+        counts[errors->breaths[b].seen != 0] += !errors->breaths[b].left_out;
+    }
     for (int seen = 1; seen >= 0; seen--) {
-        if (errors->state.sums[seen].samples > 0) {
+        /* The ends of a recording, which hold no breath, are no prediction. */
+        if (errors->state.sums[seen].samples > 0 &&
+            (counts[seen] > 0 || errors->state.count == 0)) {
             LT_TRY(report_part(errors, seen, run_name,
                                lt_node_add(figures, seen ? "seen" : "unseen", LT_NODE_MAP)));
         }

@@ -16,6 +16,7 @@ typedef struct {
     double baseline_error;                /* of one compartment, fitted to the same data */
     double seen;                          /* 1 if it lies within the windows */
     double half_width, in_band; /* of the tidal volume's band, as a share and as 0 or 1; or NaN */
+    bool left_out;              /* it is not passive, and counts in no error */
     int breath;                 /* its number in the run */
 } lt_breath_errors;
 

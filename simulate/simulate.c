@@ -1,5 +1,6 @@
 #include "simulate/simulate.h"
 
+#include "lib/common/log.h"
 #include "lib/common/text.h"
 #include "lib/formats/yaml.h"
 #include "simulate/findings.h"
@@ -37,16 +38,35 @@ static const char *start_state(const lt_stage *stage, const lt_protocols *protoc
                      lt_state_file_name(stage->arena, first->name));
 }
 
+/* Hours of a patient's own efforts say nothing of a passive model, and take long to replay. */
+static lt_manoeuvre default_replay(const lt_case *config, const lt_bedside *bedside,
+                                   lt_manoeuvre step) {
+    if (bedside->long_recording && bedside->active && !config->calibrate.windows_s &&
+        bedside->fitted.count > 0) {
+        step.from_s = bedside->fitted.items[0].from_s;
+        step.to_s = bedside->fitted.items[bedside->fitted.count - 1].to_s;
+        lt_log_note("the patient breathes actively for much of the recording, so only %.0f to %.0f "
+                    "s are replayed; a replay under simulate.runs takes any part",
+                    step.from_s, step.to_s);
+    }
+    return step;
+}
+
 /* Every run is planned before any starts, so that a slip in the last costs no time. */
 static lt_status plan_runs(const lt_stage *stage, const lt_protocols *protocols,
                            const lt_model *model, lt_bedside *bedside, lt_plan **plans) {
     LT_ALLOC(stage->arena, *plans, protocols->count);
     for (int r = 0; r < protocols->count; r++) {
-        const lt_protocol *protocol = &protocols->items[r];
-        if (bedside->parts.count == 0 && lt_steps_replay(protocol->steps, protocol->count)) {
+        lt_protocol protocol = protocols->items[r];
+        if (bedside->parts.count == 0 && lt_steps_replay(protocol.steps, protocol.count)) {
             LT_TRY(lt_bedside_load(stage->arena, stage->config, LT_WHOLE_RECORDING, bedside));
         }
-        LT_TRY(lt_plan_make(stage->arena, protocol, &model->ventilation, bedside, &(*plans)[r]));
+        lt_manoeuvre only;
+        if (!stage->config->simulate.runs) {
+            only = default_replay(stage->config, bedside, protocol.steps[0]);
+            protocol.steps = &only;
+        }
+        LT_TRY(lt_plan_make(stage->arena, &protocol, &model->ventilation, bedside, &(*plans)[r]));
     }
     return LT_OK;
 }

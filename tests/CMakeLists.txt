@@ -29,7 +29,7 @@ function(lungtwin_system_test name)
 endfunction()
 
 foreach(name between_stages case_file driver faults format layers manoeuvres masks recordings scans
-        titrate)
+        titrate ward)
     lungtwin_system_test(${name})
 endforeach()
 foreach(name bands clone cohort fit install paraview phantom released_names report shared_recordings

@@ -131,7 +131,6 @@ static lt_status fit_waveforms(lt_arena *arena, fitter *f) {
     LT_TRY(lt_waveform_prepare(arena, &fit->space, &f->coarse, f->bedside, waveform));
     lt_least_squares problem = lt_waveform_problem(waveform);
     fit->fitted = fit->space.count;
-    fit->span = waveform->span;
     waveform->noise = 0.5;
     LT_TRY(try_starts(f, problem, best));
 
@@ -229,7 +228,7 @@ lt_status lt_fit_parameters(lt_arena *arena, const lt_case *config, const lt_bed
     LT_ALLOC(arena, f, 1);
     *fit = (lt_fit){.method = bedside ? (lt_fit_method)config->calibrate.method : LT_FIT_NONE,
                     .space = lt_space_of(&config->calibrate.fixed),
-                    .span = {-INFINITY, INFINITY},
+
                     .tidal_error = NAN};
     *f = (fitter){.config = config,
                   .bedside = bedside,

@@ -13,8 +13,8 @@ typedef struct {
     int fitted; /* how many of the space's parameters: the first so many */
     lt_posterior posterior;
     lt_members members;
-    lt_span span;        /* of the recording that the waveform fit used */
-    double tidal_error;  /* the median share there; NaN for the idealized method */
+
+    double tidal_error;  /* the median share in the fitted breaths; NaN for the idealized method */
     double disagreement; /* of the reduced model with the full one, before it was corrected */
 } lt_fit;
 

@@ -84,10 +84,9 @@ static lt_fit_scope scope_of(const lt_fit *fit, const lt_bedside *bedside) {
         double highest_mbar = -INFINITY;
         for (const lt_breath *b = part->breaths.items;
              b < part->breaths.items + part->breaths.count; b++) {
-            const double start_s = lt_trace_time(&part->trace, b->start);
+
             /* The idealized method sees the normal breath and one slow inflation. */
-            if (start_s < fit->span.from_s || start_s >= fit->span.to_s ||
-                (fit->method == LT_FIT_IDEALIZED && b != bedside->slow)) {
+            if (!b->fitted || (fit->method == LT_FIT_IDEALIZED && b != bedside->slow)) {
                 continue;
             }
             const double flow =
@@ -125,10 +124,12 @@ void lt_fit_summarise(const lt_fit *fit, const lt_bedside *bedside, lt_node *doc
                      "rely on this model",
                      100 * fit->tidal_error);
     }
-    if (isfinite(fit->span.to_s) || isfinite(fit->span.from_s)) {
-        lt_log_warn("the recording is long, so only %.0f to %.0f s were fitted; "
-                    "calibrate.windows_s chooses others",
-                    fmax(fit->span.from_s, bedside->parts.items[0].trace.start_s), fit->span.to_s);
+    lt_node *windows = lt_node_add(map, "windows_s", LT_NODE_LIST);
+    for (int k = 0; k < bedside->fitted.count; k++) {
+        const lt_span span = bedside->fitted.items[k];
+        lt_node_add_numbers(windows, NULL,
+                            (double[]){floor(100 * span.from_s) / 100, ceil(100 * span.to_s) / 100},
+                            2);
     }
     if (!bedside->slow && scope.highest_peep_mbar - scope.lowest_peep_mbar < 3) {
         lt_log_warn("the recording has neither a slow inflation nor PEEP steps, so it shows the "

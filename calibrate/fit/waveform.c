@@ -10,8 +10,6 @@ static const double point_interval_s = 0.1;
 static const double coarse_step_s = 0.05;
 static const double fine_step_s = 0.02;
 
-static const double longest_fit_s = 600;
-
 /* Expected errors, as shares of the normal breath's volume and peak flow, and how many independent
  * ones a second holds. Misfit is mostly the model's, so neighbouring samples err together. */
 static const double tidal_error = 0.01;
@@ -190,34 +188,13 @@ lt_status lt_waveform_align_fine(lt_waveform_fit *fit, const lt_reduction *fine,
     return LT_OK;
 }
 
-static lt_span choose_span(const lt_bedside *bedside) {
-    const double lead_s = 120;
-    double total_s = 0;
-    for (int p = 0; p < bedside->parts.count; p++) {
-        total_s += bedside->parts.items[p].trace.count * bedside->parts.items[p].trace.interval_s;
-    }
-    lt_span span = {-INFINITY, INFINITY};
-    if (total_s > longest_fit_s && bedside->slow) {
-        span.from_s = lt_trace_time(&bedside->slow_part->trace, bedside->slow->start) - lead_s;
-    }
-    double left_s = longest_fit_s;
-    for (int p = 0; p < bedside->parts.count && left_s > 0; p++) {
-        const lt_trace *trace = &bedside->parts.items[p].trace;
-        const double from_s = fmax(span.from_s, trace->start_s);
-        const double length_s = fmax(lt_trace_time(trace, trace->count - 1) - from_s, 0);
-        span.to_s = length_s > left_s ? from_s + left_s : span.to_s;
-        left_s -= length_s;
-    }
-    return span;
-}
-
 static lt_status add_breath(lt_arena *arena, const lt_part *part, const lt_breath *breath,
                             lt_waveform_fit *fit) {
     const double start_s = lt_trace_time(&part->trace, breath->start);
     const double end_s = lt_trace_time(&part->trace, breath->end);
     const lt_fitted_breath own = {part, breath, fit->times_s.count,
                                   1 + (int)((end_s - start_s) / point_interval_s), 1};
-    if (start_s < fit->span.from_s || end_s > fit->span.to_s || own.points < 2) {
+    if (!breath->fitted || own.points < 2) {
         return LT_OK;
     }
     for (int k = 0; k < own.points; k++) {
@@ -249,14 +226,14 @@ lt_status lt_waveform_prepare(lt_arena *arena, const lt_space *space, const lt_r
                               const lt_bedside *bedside, lt_waveform_fit *fit) {
     *fit = (lt_waveform_fit){.space = space,
                              .reduction = reduction,
-                             .span = choose_span(bedside),
+
                              .noise = 1,
                              .data_residuals = 1,
                              .tidal_volume_ml = bedside->normal.tidal_volume_ml,
                              .peak_flow_ml_s =
                                  bedside->normal.tidal_volume_ml / bedside->normal.t_insp_s};
-    LT_TRY(lt_replay_add(arena, bedside, LT_BY_PRESSURE, fit->span, reduction->lung.peep_mbar,
-                         &fit->drive));
+    LT_TRY(lt_replay_add(arena, bedside, LT_BY_PRESSURE, &bedside->fitted,
+                         reduction->lung.peep_mbar, &fit->drive));
     for (int s = 0; s < fit->drive.count; s++) {
         fit->duration_s += fit->drive.items[s].duration_s;
     }
@@ -266,9 +243,9 @@ lt_status lt_waveform_prepare(lt_arena *arena, const lt_space *space, const lt_r
             LT_TRY(add_breath(arena, part, &part->breaths.items[b], fit));
         }
     }
-    LT_REQUIRE(fit->breaths.count > 0,
-               "the recording's first %g s hold no whole breath. Set calibrate.windows_s.",
-               longest_fit_s);
+    LT_REQUIRE(
+        fit->breaths.count > 0,
+        "the recording holds no whole breath that can be fitted. Check calibrate.windows_s.");
     weigh_breaths(fit);
     LT_ALLOC(arena, fit->correction_ml, fit->times_s.count);
     LT_ALLOC(arena, fit->beyond_fine_ml, fit->times_s.count);

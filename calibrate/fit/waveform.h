@@ -22,7 +22,6 @@ typedef struct {
     const lt_space *space;
     const lt_reduction *reduction; /* a coarse one */
     lt_drive drive;
-    lt_span span;
     double duration_s; /* simulated */
     LT_LIST(lt_fitted_breath) breaths;
     LT_LIST(double) times_s; /* of the points */
@@ -34,7 +33,7 @@ typedef struct {
     double noise;       /* their scale, against the errors that waveform.c expects */
 } lt_waveform_fit;
 
-/* Of a long recording only a stretch is used, which holds the slow inflation if there is one. */
+/* Uses the breaths that `bedside` marks as fitted. */
 lt_status lt_waveform_prepare(lt_arena *arena, const lt_space *space, const lt_reduction *reduction,
                               const lt_bedside *bedside, lt_waveform_fit *fit);
 

@@ -1,5 +1,6 @@
 #include "calibrate/pleural/pleural.h"
 
+#include "calibrate/pleural/overview.h"
 #include "calibrate/pleural/superimposed.h"
 #include "calibrate/pleural/wall_and_ventilation.h"
 #include "lib/case/mesh_files.h"
@@ -129,6 +130,7 @@ lt_status lt_pleural_stage(const lt_stage *stage) {
     report(stage, &pleural, &fit);
     if (recorded) {
         lt_bedside_list_events(&bedside, lt_node_add(stage->figures, "recording", LT_NODE_MAP));
+        LT_TRY(lt_overview_write(stage, &bedside));
     }
     if (fit.points.count > 0) {
         LT_TRY(write_points(lt_stage_output(stage, "pleural/chest_wall.csv"), &fit, &pleural));

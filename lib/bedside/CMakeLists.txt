@@ -1,4 +1,7 @@
-add_library(lt_bedside STATIC bedside.c breaths.c compartment.c event_list.c flow.c occlusions.c
-    replay.c spans.c export/cells.c export/channels.c export/recording.c export/table.c
-    export/traces.c)
+add_library(lt_bedside STATIC balance.c bedside.c breaths.c compartment.c event_list.c flow.c
+    occlusions.c remarks.c replay.c spans.c stretches.c
+    export/cells.c export/channels.c export/recording.c export/table.c export/traces.c
+    export/vendors/biopac.c export/vendors/labchart.c export/vendors/puritan_bennett.c
+    export/vendors/servo.c
+    triage/auxiliary.c triage/disconnections.c triage/efforts.c triage/selection.c)
 target_link_libraries(lt_bedside PUBLIC lt_case)

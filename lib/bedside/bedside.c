@@ -1,6 +1,4 @@
-#include "lib/bedside/bedside.h"
-
-#include "lib/common/log.h"
+#include "lib/bedside/analysis.h"
 #include "lib/common/statistics.h"
 
 enum { MAX_CANDIDATES = 200 };
@@ -21,14 +19,17 @@ static lt_status list_breaths(lt_arena *arena, const lt_bedside *bedside, const 
         for (int b = 0; b < part->breaths.count; b++) {
             lt_breath *breath = &part->breaths.items[b];
             const double middle_s = lt_trace_time(&part->trace, (breath->start + breath->turn) / 2);
-            if (within ? lt_spans_hold(&spans, middle_s, middle_s) : breath->slow == slow) {
+            if (within ? lt_spans_hold(&spans, middle_s, middle_s) &&
+                             (breath->fitted || breath->kind == LT_PASSIVE)
+                       : breath->fitted && breath->slow == slow) {
                 LT_PUSH(arena, *list, ((placed_breath){part, breath}));
             }
         }
     }
-    LT_REQUIRE(!within || list->count > 0 || spans.count == 0,
-               "%s: no breath lies in %s, or not within calibrate.windows_s. Correct the times.",
-               lt_node_place(within), within->key);
+    LT_REQUIRE(
+        !within || list->count > 0 || spans.count == 0,
+        "%s: no passive breath lies in %s, or not within calibrate.windows_s. Correct the times.",
+        lt_node_place(within), within->key);
     return LT_OK;
 }
 
@@ -120,44 +121,76 @@ static lt_status find_occlusions(lt_arena *arena, const lt_case *config, lt_beds
     return LT_OK;
 }
 
-/* Effort shows as a dip of the airway pressure before a breath, or as a Pes that falls in one. */
-static bool breathes_actively(const lt_bedside *bedside) {
-    int breaths = 0;
-    int efforts = 0;
+static lt_status correct_flow(lt_arena *arena, const lt_recording_format *format,
+                              lt_bedside *bedside) {
+    const double sign = bedside->flow_reversed ? -1 : 1;
+    LT_TRY(lt_bedside_transform_flow(arena, bedside, sign, sign, 0));
+    LT_TRY(lt_bedside_balance(arena, format->flow_offset_ml_s, bedside));
+    bedside->flow_lag_s =
+        isnan(format->flow_lag_s) ? lt_bedside_estimate_lag_s(bedside) : format->flow_lag_s;
+    LT_TRY(lt_bedside_transform_flow(arena, bedside, 1, 1, bedside->flow_lag_s));
+    bedside->compartment = lt_bedside_fit_compartment(bedside, 0);
+    return LT_OK;
+}
+
+static lt_status sort_breaths(lt_arena *arena, const lt_case *config, bool assisted,
+                              lt_bedside *bedside) {
+    LT_TRY(correct_flow(arena, &config->recording_format, bedside));
+    lt_bedside_check_pes(&config->recording_format, bedside);
+    LT_TRY(lt_bedside_classify(bedside, assisted));
+    LT_TRY(lt_bedside_select(arena, &config->recording_events, bedside));
+    bedside->compartment = lt_bedside_fit_compartment(bedside, 0);
+    return LT_OK;
+}
+
+/* The flow's corrections need sound breaths, and sorting the breaths needs a corrected flow. So a
+ * first round on all breaths finds those that the second is to ignore. */
+static lt_status mark_unsound(lt_arena *arena, const lt_case *config, bool assisted,
+                              lt_bedside *bedside) {
+    LT_SCRATCH(scratch);
+    lt_bedside first = {.flow_reversed = bedside->flow_reversed};
     for (int p = 0; p < bedside->parts.count; p++) {
-        const lt_part *part = &bedside->parts.items[p];
-        const lt_trace *trace = &part->trace;
-        for (int b = 0; b < part->breaths.count; b++, breaths++) {
-            const lt_breath *breath = &part->breaths.items[b];
-            const double t_insp_s = (breath->turn - breath->start) * trace->interval_s;
-            efforts += breath->triggered ||
-                       (trace->pes_mbar &&
-                        lt_trace_mean(trace, trace->pes_mbar, breath->start, 0.1 * t_insp_s,
-                                      0.7 * t_insp_s) <
-                            lt_trace_mean(trace, trace->pes_mbar, breath->start, -0.8, -0.1) - 1);
+        LT_PUSH(scratch, first.parts, bedside->parts.items[p]);
+    }
+    LT_TRY(sort_breaths(scratch, config, assisted, &first));
+    LT_FOR_BREATHS (&first, part, breath) {
+        if (first.none_passive ? breath->kind != LT_TRIGGERED && !breath->fitted
+                               : breath->kind != LT_PASSIVE) {
+            LT_PUSH(arena, bedside->parts.items[part - first.parts.items].unsound,
+                    lt_breath_span(part, breath));
         }
     }
-    return efforts > 0.3 * breaths;
+    return LT_OK;
+}
+
+static bool breathes_actively(const lt_bedside *bedside) {
+    const double active_share = 0.3;
+    int breaths = 0;
+    int efforts = 0;
+    LT_FOR_BREATHS (bedside, part, breath) {
+        breaths++;
+        efforts += breath->kind >= LT_TRIGGERED && breath->kind <= LT_AMONG_EFFORTS;
+    }
+    return bedside->none_passive || efforts > active_share * breaths;
 }
 
 lt_status lt_bedside_analyse(lt_arena *arena, const lt_case *config, const lt_recording *recording,
                              lt_bedside *bedside) {
-    *bedside = (lt_bedside){.kind = recording->kind};
-    for (int t = 0; t < recording->traces.count; t++) {
-        lt_part part = {.trace = recording->traces.items[t]};
-        LT_ALLOC(arena, part.volume_ml, part.trace.count);
-        LT_PUSH(arena, bedside->parts, part);
-        bedside->has_pes |= part.trace.pes_mbar != NULL;
-    }
-    LT_TRY(lt_bedside_correct_flow(arena, &config->recording_format, bedside));
+    const lt_recording_format *format = &config->recording_format;
+    *bedside = (lt_bedside){.kind = recording->kind,
+                            .whole = *recording,
+                            .flow_reversed = format->flow_sign == LT_SIGN_AUTO
+                                                 ? lt_recording_is_reversed(recording)
+                                                 : format->flow_sign == LT_SIGN_REVERSED};
+    LT_TRY(
+        lt_bedside_cut_disconnections(arena, recording, bedside->flow_reversed ? -1 : 1, bedside));
+    LT_TRY(mark_unsound(arena, config, recording->assisted, bedside));
+    LT_TRY(sort_breaths(arena, config, recording->assisted, bedside));
     LT_TRY(find_normal(config, bedside));
     LT_TRY(find_slow(config, bedside));
     LT_TRY(find_occlusions(arena, config, bedside));
-    bedside->active = recording->assisted || breathes_actively(bedside);
-    if (bedside->active) {
-        lt_log_alarm("the patient seems to breathe actively, as in pressure support, but the model "
-                     "assumes a passive patient: do not trust the fit or a replay");
-    }
+    bedside->active = breathes_actively(bedside);
+    lt_bedside_remark(format, bedside);
     return LT_OK;
 }
 
@@ -168,16 +201,8 @@ static lt_status cut_to_windows(lt_arena *arena, const lt_node *node, lt_recordi
     for (int t = 0; t < recording->traces.count; t++) {
         const lt_trace *whole = &recording->traces.items[t];
         for (int w = 0; w < windows.count; w++) {
-            const double from = (windows.items[w].from_s - whole->start_s) / whole->interval_s;
-            const double to = (windows.items[w].to_s - whole->start_s) / whole->interval_s;
-            const int first = (int)lt_clamp(ceil(from - 1e-6), 0, whole->count);
-            const int end = (int)lt_clamp(ceil(to - 1e-6), 0, whole->count);
-            const lt_trace part = {.start_s = lt_trace_time(whole, first),
-                                   .interval_s = whole->interval_s,
-                                   .count = end - first,
-                                   .paw_mbar = whole->paw_mbar + first,
-                                   .flow_ml_s = whole->flow_ml_s + first,
-                                   .pes_mbar = whole->pes_mbar ? whole->pes_mbar + first : NULL};
+            const lt_trace part =
+                lt_trace_cut(whole, windows.items[w].from_s, windows.items[w].to_s);
             if (part.count * part.interval_s >= 1) {
                 LT_PUSH(arena, cut.traces, part);
             }
@@ -199,9 +224,11 @@ lt_status lt_bedside_load(lt_arena *arena, const lt_case *config, lt_view view,
     const char *path = lt_case_file(config, "recording");
     lt_recording recording;
     LT_TRY(lt_recording_read(arena, path, &config->recording_format, &recording));
+    const lt_recording whole = recording;
     if (view == LT_WINDOWS_ONLY && config->calibrate.windows_s) {
         LT_TRY(cut_to_windows(arena, config->calibrate.windows_s, &recording));
     }
     LT_TRY_IN(path, lt_bedside_analyse(arena, config, &recording, bedside));
+    bedside->whole = whole;
     return LT_OK;
 }

@@ -10,12 +10,29 @@ typedef struct {
 
 typedef LT_LIST(lt_span) lt_spans;
 
+/* What a breath is. Only a passive one is what the model describes. */
+typedef enum {
+    LT_PASSIVE,
+    LT_TRIGGERED,
+    LT_DOUBLE_TRIGGERED,
+    LT_IRREGULAR,     /* a cough, suction, or an effort within the breath */
+    LT_AMONG_EFFORTS, /* it looks passive, but hardly any round it do */
+    LT_DISCONNECTED,  /* its gas never came back */
+    LT_RECOVERING,    /* just after a disconnection */
+    LT_BREATH_KINDS,
+} lt_breath_kind;
+
+/* "passive", "triggered" and so on. */
+const char *lt_breath_kind_key(lt_breath_kind kind);
+
 typedef struct {
     int start, turn, end; /* samples at which inspiration, expiration and the next breath begin */
     bool whole;           /* the next breath's start is in the trace */
     bool normal;          /* one of the cycles that Table 3 describes */
     bool slow;            /* a quasi-static inflation */
-    bool triggered;       /* the patient pulled the pressure down before it */
+    bool fitted;          /* the fits may use it */
+    lt_breath_kind kind;
+    double misfit; /* its pressure's distance from a passive lung's, as a share of its swing */
     double tidal_volume_ml;
     double peep_before_mbar, end_insp_mbar, peep_mbar;
 } lt_breath;
@@ -26,6 +43,8 @@ typedef struct {
     double *volume_ml; /* the integral of the flow */
     LT_LIST(lt_breath) breaths;
     lt_spans occlusions;
+    lt_spans unsound; /* the flow's corrections ignore the breaths here */
+    bool reconnected; /* it begins where a disconnection ends */
 } lt_part;
 
 /* Paw = elastance * volume + (resistance + turbulence * |flow|) * flow + a level for each breath.
@@ -45,8 +64,15 @@ typedef struct {
 typedef struct {
     const char *kind;
     LT_LIST(lt_part) parts;
-    bool has_pes, flow_reversed, active;
+    lt_recording whole;      /* as it was read */
+    lt_spans disconnections; /* which lie between the parts */
+    lt_spans fitted;         /* the stretches that the fits replay */
+    bool long_recording;     /* too long to fit whole */
+    bool none_passive;       /* so the quietest breaths are fitted */
+    bool has_pes, pes_is_tracheal, flow_reversed, active;
     double flow_lag_s, expiratory_gain;
+    double leak_ml_s_at_1_mbar; /* at its worst */
+    double leak_share;          /* of what a breath takes in */
     double flow_offset_ml_s[2]; /* the least and the most that was taken off */
     lt_compartment compartment;
     lt_normal_breath normal;
@@ -61,7 +87,7 @@ typedef enum { LT_WHOLE_RECORDING, LT_WINDOWS_ONLY } lt_view;
 lt_status lt_bedside_load(lt_arena *arena, const lt_case *config, lt_view view,
                           lt_bedside *bedside);
 
-/* The same from traces in memory, which it changes. */
+/* The same from traces in memory. */
 lt_status lt_bedside_analyse(lt_arena *arena, const lt_case *config, const lt_recording *recording,
                              lt_bedside *bedside);
 
@@ -74,7 +100,7 @@ lt_status lt_spans_read_each(lt_arena *arena, const lt_node *node, lt_spans *spa
 /* The same, sorted and merged. */
 lt_status lt_spans_read(lt_arena *arena, const lt_node *node, lt_spans *spans);
 
-/* True if one of the spans holds all of from_s to to_s. */
+/* True if one of the spans, which are in order, holds all of from_s to to_s. */
 bool lt_spans_hold(const lt_spans *spans, double from_s, double to_s);
 
 /* A value of the trace at any time, straight between samples and level beyond the ends. */
@@ -104,15 +130,26 @@ double lt_part_baseline_ml(const lt_part *part, const lt_breath *breath);
 double lt_part_ptp_mbar(const lt_bedside *bedside, const lt_part *part, const lt_breath *breath,
                         const lt_chest_wall *wall, int sample);
 
-/* The steps of the analysis, each in a file of its own. */
+/* The samples from `from_s` up to `to_s`, which share the trace's arrays. It may have none. */
+lt_trace lt_trace_cut(const lt_trace *whole, double from_s, double to_s);
 
-/* Integrates the flow, and finds the breaths anew. */
-lt_status lt_part_find_breaths(lt_arena *arena, lt_part *part);
-lt_status lt_part_find_occlusions(lt_arena *arena, lt_part *part);
+static inline lt_span lt_breath_span(const lt_part *part, const lt_breath *breath) {
+    return (lt_span){lt_trace_time(&part->trace, breath->start),
+                     lt_trace_time(&part->trace, breath->end)};
+}
 
-/* Corrects the sign, the drift and the lag of the flow, and fits the one-compartment model. */
-lt_status lt_bedside_correct_flow(lt_arena *arena, const lt_recording_format *format,
-                                  lt_bedside *bedside);
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+#define LT_FOR_BREATHS(bedside, part, breath)                                                      \
+    for (lt_part *part = (bedside)->parts.items;                                                   \
+         part < (bedside)->parts.items + (bedside)->parts.count; part++)                           \
+        for (lt_breath *breath = part->breaths.items;                                              \
+             breath && breath < part->breaths.items + part->breaths.count; breath++)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* True if the model should be able to follow it, or was made to. */
+static inline bool lt_breath_counts(const lt_breath *breath) {
+    return breath->kind == LT_PASSIVE || breath->fitted;
+}
 
 /* True for two breaths under the same ventilator settings. */
 bool lt_breaths_alike(const lt_breath *a, const lt_breath *b);

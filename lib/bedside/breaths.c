@@ -1,5 +1,5 @@
 /* Breaths, from the turning points of the volume. */
-#include "lib/bedside/bedside.h"
+#include "lib/bedside/analysis.h"
 #include "lib/common/statistics.h"
 
 static const double slow_inflation_s = 4;
@@ -34,23 +34,6 @@ static int phase_onset(const lt_trace *trace, int turned, int sample, double sig
     return sample;
 }
 
-static bool is_triggered(const lt_part *part, const lt_breath *breath) {
-    const lt_trace *trace = &part->trace;
-    const double peak_flow = lt_trace_mean(trace, trace->flow_ml_s, breath->start, 0.1, 0.2);
-    const double resting_mbar = lt_trace_mean(trace, trace->paw_mbar, breath->start, -0.5, -0.3);
-    if (fabs(lt_trace_mean(trace, trace->flow_ml_s, breath->start, -0.5, -0.3)) >
-            0.25 * peak_flow ||
-        resting_mbar > (breath->peep_mbar + breath->end_insp_mbar) / 2) {
-        return false;
-    }
-    double lowest = INFINITY;
-    for (int step = -5; step <= 5; step++) {
-        lowest = fmin(lowest, lt_trace_mean(trace, trace->paw_mbar, breath->start, 0.02 * step,
-                                            0.02 * (step + 1)));
-    }
-    return lowest < resting_mbar - 1;
-}
-
 static void measure(const lt_part *part, lt_breath *breath) {
     const lt_trace *trace = &part->trace;
     const double *volume = part->volume_ml;
@@ -66,7 +49,6 @@ static void measure(const lt_part *part, lt_breath *breath) {
     breath->peep_before_mbar = lt_trace_mean(trace, trace->paw_mbar, breath->start, -0.22, -0.12);
     breath->end_insp_mbar = lt_trace_mean(trace, trace->paw_mbar, breath->turn, -0.2, -0.12);
     breath->peep_mbar = lt_trace_mean(trace, trace->paw_mbar, breath->end, -0.22, -0.12);
-    breath->triggered = is_triggered(part, breath);
 }
 
 lt_status lt_part_find_breaths(lt_arena *arena, lt_part *part) {
@@ -111,6 +93,11 @@ lt_status lt_part_find_breaths(lt_arena *arena, lt_part *part) {
         measure(part, &part->breaths.items[b]);
     }
     return LT_OK;
+}
+
+bool lt_breath_is_sound(const lt_part *part, const lt_breath *breath) {
+    const double turn_s = lt_trace_time(&part->trace, breath->turn);
+    return !lt_spans_hold(&part->unsound, turn_s, turn_s);
 }
 
 static bool within(double a, double b, double share) {

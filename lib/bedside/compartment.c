@@ -1,5 +1,8 @@
-/* One compartment as a predictor: the baseline that the full model has to beat. */
-#include "lib/bedside/bedside.h"
+/* One compartment: its fit, and its prediction, which is the baseline that the full model has to
+ * beat. */
+#include "lib/bedside/analysis.h"
+
+#include <gsl/gsl_linalg.h>
 
 const lt_field lt_compartment_fields[] = {
     {LT_NUMBER(lt_compartment, elastance_mbar_ml, -1e6, 1e6)},
@@ -8,6 +11,83 @@ const lt_field lt_compartment_fields[] = {
     {LT_NUMBER(lt_compartment, error_mbar, 0, 1e6)},
     {0},
 };
+
+enum { TERMS = 3, MAX_FITTED_BREATHS = 300 };
+
+/* Adds the products of volume, flow, flow squared and pressure, each about its mean in the breath.
+ */
+static void add_breath(const lt_part *part, const lt_breath *breath, double lag_s,
+                       double products[TERMS + 1][TERMS + 1]) {
+    const lt_trace *trace = &part->trace;
+    double sums[TERMS + 1] = {0};
+    for (int i = breath->start; i < breath->end; i++) {
+        const double time_s = lt_trace_time(trace, i) + lag_s;
+        const double flow = lt_trace_at(trace, trace->flow_ml_s, time_s) / 1000;
+        const double gas =
+            lt_trace_at(trace, part->volume_ml, time_s) - part->volume_ml[breath->start];
+        const double terms[] = {gas / 1000, flow, flow * fabs(flow), trace->paw_mbar[i]};
+        for (int r = 0; r <= TERMS; r++) {
+            sums[r] += terms[r];
+            for (int c = 0; c <= TERMS; c++) {
+                products[r][c] += terms[r] * terms[c];
+            }
+        }
+    }
+    for (int r = 0; r <= TERMS; r++) {
+        for (int c = 0; c <= TERMS; c++) {
+            products[r][c] -= sums[r] * sums[c] / (breath->end - breath->start);
+        }
+    }
+}
+
+/* Least squares with the first `terms` terms; false if they cannot be told apart. */
+static bool solve(double products[TERMS + 1][TERMS + 1], int terms, double *weights) {
+    double matrix[TERMS][TERMS];
+    for (int r = 0; r < TERMS; r++) {
+        weights[r] = r < terms ? products[r][TERMS] : 0;
+        for (int c = 0; c < TERMS; c++) {
+            matrix[r][c] = products[r][c];
+        }
+    }
+    gsl_matrix_view a =
+        gsl_matrix_view_array_with_tda(matrix[0], (size_t)terms, (size_t)terms, TERMS);
+    gsl_vector_view x = gsl_vector_view_array(weights, (size_t)terms);
+    return gsl_linalg_cholesky_decomp1(&a.matrix) == 0 &&
+           gsl_linalg_cholesky_svx(&a.matrix, &x.vector) == 0;
+}
+
+/* Once the breaths for the fits are chosen, the baseline gets the same as the model. */
+static bool is_used(const lt_bedside *bedside, const lt_part *part, const lt_breath *breath) {
+    return bedside->fitted.count > 0 ? breath->fitted : lt_breath_is_sound(part, breath);
+}
+
+lt_compartment lt_bedside_fit_compartment(const lt_bedside *bedside, double lag_s) {
+    double products[TERMS + 1][TERMS + 1] = {{0}};
+    int samples = 0;
+    int sound = 0;
+    LT_FOR_BREATHS (bedside, part, breath) {
+        sound += is_used(bedside, part, breath);
+    }
+    const int stride = 1 + sound / MAX_FITTED_BREATHS;
+    int seen = 0;
+    LT_FOR_BREATHS (bedside, part, b) {
+        if (is_used(bedside, part, b) && seen++ % stride == 0) {
+            add_breath(part, b, lag_s, products);
+            samples += b->end - b->start;
+        }
+    }
+    double weights[TERMS];
+    if (!(solve(products, TERMS, weights) && weights[1] > 0 && weights[2] >= 0) &&
+        !solve(products, TERMS - 1, weights)) {
+        return (lt_compartment){0};
+    }
+    double squares = products[TERMS][TERMS];
+    for (int r = 0; r < TERMS; r++) {
+        squares -= weights[r] * products[r][TERMS];
+    }
+    return (lt_compartment){weights[0] * 1e-3, weights[1] * 1e-3, weights[2] * 1e-6,
+                            sqrt(fmax(squares, 0) / samples)};
+}
 
 static double flow_under(const lt_compartment *fit, double head_mbar, double resistance) {
     return 2 * head_mbar /

@@ -1,5 +1,6 @@
 /* What was found in a recording, for stage.yaml. */
-#include "lib/bedside/bedside.h"
+#include "lib/bedside/stretches.h"
+#include "lib/common/text.h"
 
 enum { MAX_EVENTS = 500 };
 
@@ -15,8 +16,15 @@ static const char *kind_of(const lt_bedside *bedside, const lt_part *part, const
                            int count) {
     const lt_normal_breath *normal = &bedside->normal;
     const double interval_s = part->trace.interval_s;
+    if (breath->kind != LT_PASSIVE && !breath->normal && !breath->slow) {
+        return lt_breath_kind_key(breath->kind);
+    }
     if (breath->normal || breath->slow) {
         return breath->slow ? "slow_inflation" : "normal_breaths";
+    }
+    if (!breath->fitted) {
+        return lt_text_equal(lt_breath_fate(part, breath), "not_needed") ? "other_breaths"
+                                                                         : "change_of_setting";
     }
     if (count == 1 && (breath->turn - breath->start) * interval_s > 1.3 * normal->t_insp_s) {
         return "inspiratory_hold";
@@ -28,13 +36,20 @@ static const char *kind_of(const lt_bedside *bedside, const lt_part *part, const
                                                                         : "other_breaths";
 }
 
+static bool goes_with(const lt_part *part, const lt_breath *first, const lt_breath *next) {
+    return next->kind == first->kind &&
+           lt_text_equal(lt_breath_fate(part, first), lt_breath_fate(part, next)) &&
+           (first->kind != LT_PASSIVE || !first->fitted || lt_breaths_alike(first, next));
+}
+
 /* Breaths in a row that are alike make one event. */
 static void add_breaths(const lt_bedside *bedside, const lt_part *part, lt_node *events) {
     for (int first = 0, end = 0; first < part->breaths.count; first = end) {
         const lt_breath *breath = &part->breaths.items[first];
         for (end = first + 1; end < part->breaths.count; end++) {
             const lt_breath *next = &part->breaths.items[end];
-            if (breath->normal ? !next->normal : next->normal || !lt_breaths_alike(breath, next)) {
+            if (next->normal != breath->normal ||
+                (!breath->normal && !goes_with(part, breath, next))) {
                 break;
             }
         }
@@ -56,9 +71,27 @@ void lt_bedside_list_events(const lt_bedside *bedside, lt_node *map) {
     lt_node_add_figure(map, "flow_offset_min_ml_s", bedside->flow_offset_ml_s[0]);
     lt_node_add_figure(map, "flow_offset_max_ml_s", bedside->flow_offset_ml_s[1]);
     lt_node_add_figure(map, "expiratory_gain", bedside->expiratory_gain);
+    lt_node_add_figure(map, "leak_share", bedside->leak_share);
+    lt_node_add_figure(map, "leak_ml_s_at_1_mbar", bedside->leak_ml_s_at_1_mbar);
+    lt_node_add_flag(map, "pes_is_tracheal", bedside->pes_is_tracheal);
+    int kinds[LT_BREATH_KINDS] = {0};
+    int fitted = 0;
+    LT_FOR_BREATHS (bedside, part, breath) {
+        kinds[breath->kind]++;
+        fitted += breath->fitted;
+    }
+    lt_node *counts = lt_node_add(map, "breaths", LT_NODE_MAP);
+    for (lt_breath_kind kind = 0; kind < LT_BREATH_KINDS; kind++) {
+        lt_node_add_figure(counts, lt_breath_kind_key(kind), kinds[kind]);
+    }
+    lt_node_add_figure(map, "fitted_breaths", fitted);
     lt_node_add_figure(map, "normal_breaths", bedside->normal.count);
     lt_node_add_figure(map, "tidal_volume_ml", bedside->normal.tidal_volume_ml);
     lt_node *events = lt_node_add(map, "events", LT_NODE_LIST);
+    for (int k = 0; k < bedside->disconnections.count; k++) {
+        add_event(events, lt_breath_kind_key(LT_DISCONNECTED),
+                  bedside->disconnections.items[k].from_s, bedside->disconnections.items[k].to_s);
+    }
     for (int p = 0; p < bedside->parts.count; p++) {
         add_breaths(bedside, &bedside->parts.items[p], events);
     }

@@ -1,5 +1,5 @@
 /* Occlusions: stretches without flow in which the valves, not the lung, stopped it. */
-#include "lib/bedside/bedside.h"
+#include "lib/bedside/analysis.h"
 #include "lib/common/statistics.h"
 
 static const double shortest_occlusion_s = 0.25;
@@ -42,7 +42,9 @@ lt_status lt_part_find_occlusions(lt_arena *arena, lt_part *part) {
             fabs(lt_trace_mean(trace, trace->flow_ml_s, i, -smoothing_s, smoothing_s)) < still) {
             continue;
         }
-        if (i - 1 > first && is_occluded(trace, first, i - 1, still)) {
+        if (i - 1 > first && is_occluded(trace, first, i - 1, still) &&
+            !lt_spans_hold(&part->unsound, lt_trace_time(trace, first),
+                           lt_trace_time(trace, first))) {
             /* The smoothing has delayed the start. */
             int from = first;
             const int to = i - 1;

@@ -10,7 +10,10 @@ static lt_status lead_in(lt_arena *arena, const lt_part *part, double from_s, do
     const lt_breath *breath = NULL;
     for (int b = 0; b < part->breaths.count && !breath; b++) {
         const lt_breath *next = &part->breaths.items[b];
-        breath = !next->slow && lt_trace_time(trace, next->end) > from_s ? next : NULL;
+        breath =
+            !next->slow && lt_breath_counts(next) && lt_trace_time(trace, next->end) > from_s + 1e-6
+                ? next
+                : NULL;
     }
     if (breath && (after_gap || fabs(breath->peep_mbar - peep_mbar) > 1)) {
         const double t_insp_s = fmax(0.2, (breath->turn - breath->start) * trace->interval_s);
@@ -104,10 +107,11 @@ static lt_status add_part(lt_arena *arena, const lt_part *part, lt_control contr
 }
 
 lt_status lt_replay_add(lt_arena *arena, const lt_bedside *bedside, lt_control control,
-                        lt_span span, double peep_mbar, lt_drive *drive) {
+                        const lt_spans *spans, double peep_mbar, lt_drive *drive) {
     double last_end_s = NAN;
-    for (int p = 0; p < bedside->parts.count; p++) {
-        const lt_part *part = &bedside->parts.items[p];
+    for (int k = 0; k < spans->count * bedside->parts.count; k++) {
+        const lt_span span = spans->items[k / bedside->parts.count];
+        const lt_part *part = &bedside->parts.items[k % bedside->parts.count];
         const lt_span own = {fmax(span.from_s, part->trace.start_s),
                              fmin(span.to_s, lt_trace_time(&part->trace, part->trace.count - 1))};
         if (own.to_s > own.from_s + 1e-3) {
@@ -119,6 +123,6 @@ lt_status lt_replay_add(lt_arena *arena, const lt_bedside *bedside, lt_control c
         }
     }
     LT_REQUIRE(!isnan(last_end_s), "the recording has nothing from %g to %g s. Correct the times.",
-               span.from_s, span.to_s);
+               spans->items->from_s, spans->items[spans->count - 1].to_s);
     return LT_OK;
 }

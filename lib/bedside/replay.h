@@ -12,10 +12,10 @@ typedef struct {
     double start_s;          /* on the recording's clock */
 } lt_replayed;
 
-/* Appends the recording within `span`. A recorded occlusion occludes the model. Where the recording
- * does not start at `peep_mbar`, and after each gap, hidden breaths first bring the lung to it.
- * A `peep_mbar` of NaN carries on from whatever came before. */
+/* Appends the recording within `spans`, of which there is one at least. A recorded occlusion
+ * occludes the model. Where the recording does not start at `peep_mbar`, and after each gap, hidden
+ * breaths first bring the lung to it. A `peep_mbar` of NaN carries on from whatever came before. */
 lt_status lt_replay_add(lt_arena *arena, const lt_bedside *bedside, lt_control control,
-                        lt_span span, double peep_mbar, lt_drive *drive);
+                        const lt_spans *spans, double peep_mbar, lt_drive *drive);
 
 #endif

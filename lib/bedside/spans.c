@@ -50,12 +50,30 @@ lt_status lt_spans_read(lt_arena *arena, const lt_node *node, lt_spans *spans) {
 }
 
 bool lt_spans_hold(const lt_spans *spans, double from_s, double to_s) {
-    for (int i = 0; i < spans->count; i++) {
-        if (from_s >= spans->items[i].from_s && to_s <= spans->items[i].to_s) {
-            return true;
+    int first = 0;
+    for (int end = spans->count; first < end;) {
+        const int middle = (first + end) / 2;
+        if (spans->items[middle].to_s < to_s) {
+            first = middle + 1;
+        } else {
+            end = middle;
         }
     }
-    return false;
+    return first < spans->count && spans->items[first].from_s <= from_s;
+}
+
+lt_trace lt_trace_cut(const lt_trace *whole, double from_s, double to_s) {
+    const int first =
+        (int)lt_clamp(ceil((from_s - whole->start_s) / whole->interval_s - 1e-6), 0, whole->count);
+    const int end = (int)lt_clamp(ceil((to_s - whole->start_s) / whole->interval_s - 1e-6), first,
+                                  whole->count);
+    return (lt_trace){.start_s = lt_trace_time(whole, first),
+                      .interval_s = whole->interval_s,
+                      .count = end - first,
+                      .paw_mbar = whole->paw_mbar + first,
+                      .flow_ml_s = whole->flow_ml_s + first,
+                      .pes_mbar = whole->pes_mbar ? whole->pes_mbar + first : NULL,
+                      .trigger = whole->trigger ? whole->trigger + first : NULL};
 }
 
 double lt_trace_at(const lt_trace *trace, const double *values, double time_s) {

@@ -12,7 +12,7 @@ typedef enum { LT_SIGN_AUTO, LT_SIGN_AS_RECORDED, LT_SIGN_REVERSED } lt_flow_sig
 
 /* Text is null, and a number NaN, where it is unset. */
 typedef struct {
-    const char *time_column, *paw_column, *flow_column, *pes_column;
+    const char *time_column, *paw_column, *flow_column, *pes_column, *trigger_column;
     const char *time_unit, *paw_unit, *flow_unit, *pes_unit;
     double sample_interval_s;
     int flow_sign; /* lt_flow_sign */

@@ -25,6 +25,8 @@ typedef enum {
 #define LT_FILE_GROWN_UNITS "treegrow/units.vtp"
 #define LT_FILE_UNIT_MAP "treegrow/unit_map.vti"
 #define LT_FILE_PLEURAL "pleural/pleural.yaml"
+#define LT_FILE_STRETCHES "pleural/stretches.csv"
+#define LT_FILE_OVERVIEW "pleural/recording.csv"
 #define LT_FILE_PARAMETERS "calibrate/parameters.yaml"
 #define LT_FILE_UNITS "calibrate/units.vtp"
 #define LT_FILE_TITRATION "titrate/titration.csv"

@@ -9,19 +9,67 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* `text` has room for three times `size`, and one more. */
-static bool decode(const char *encoding, char *bytes, size_t size, char *text, size_t *length) {
+/* Accents of a legacy code page show within a file's head. Stray bytes beyond it are damage. */
+enum { HEAD_BYTES = 4096 };
+
+/* `text` has room for three times `size`, and one more. If it is to `mend`, bytes beyond the head
+ * that are no letters become a run of NULs. */
+static bool decode(const char *encoding, bool mend, char *bytes, size_t size, char *text,
+                   size_t *length) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
         return false;
     }
+    const size_t unit = strncmp(encoding, "UTF-16", 6) == 0 ? 2 : 1;
+    const char *head_end = bytes + (size < HEAD_BYTES ? size : HEAD_BYTES);
     char *end = text;
     size_t room = 3 * size;
-    const bool whole = iconv(converter, &bytes, &size, &end, &room) != (size_t)-1;
+    while (iconv(converter, &bytes, &size, &end, &room) == (size_t)-1 && mend &&
+           bytes >= head_end) {
+        const size_t skipped = size < unit ? size : unit;
+        bytes += skipped;
+        size -= skipped;
+        *end++ = '\0';
+        *end++ = '\0';
+        room -= 2;
+    }
     iconv_close(converter);
     *end = '\0';
     *length = (size_t)(end - text);
-    return whole;
+    return size == 0;
+}
+
+/* A single NUL, as a writer may leave after each line, is only taken out. */
+int lt_text_drop_nuls(char *text, size_t length) {
+    const char *const end = text + length;
+    char *line = text;
+    char *to = text;
+    int emptied = 0;
+    for (const char *from = text; from < end; from++) {
+        if (!*from && from + 1 < end && !from[1]) {
+            while (from + 1 < end && from[1] != '\n' && from[1] != '\r') {
+                from++;
+            }
+            to = line;
+            emptied++;
+        } else if (*from) {
+            *to++ = *from;
+            line = *from == '\n' || *from == '\r' ? to : line;
+        }
+    }
+    *to = '\0';
+    return emptied;
+}
+
+/* Text has next to no control characters, but for those of its layout. */
+static bool is_binary(const char *text, size_t length) {
+    size_t controls = 0;
+    size_t letters = 0;
+    for (size_t i = 0; i < length; i++) {
+        controls += text[i] && (unsigned char)text[i] < ' ' && !strchr("\t\n\r", text[i]);
+        letters += (unsigned char)text[i] >= ' ';
+    }
+    return length > 0 && 50 * controls >= letters;
 }
 
 /* UTF-16 shows by its mark, or by the zero half of a first letter in ASCII. */
@@ -47,7 +95,8 @@ static void normalise(char *text) {
     *text = '\0';
 }
 
-lt_status lt_text_file_read(lt_arena *arena, const char *path, size_t max_bytes, char **text) {
+static lt_status read_text(lt_arena *arena, const char *path, size_t max_bytes, bool mend,
+                           char **text) {
     LT_SCRATCH(scratch);
     FILE *stream = NULL;
     LT_TRY(lt_input_open(scratch, path, &stream));
@@ -67,13 +116,26 @@ lt_status lt_text_file_read(lt_arena *arena, const char *path, size_t max_bytes,
               strerror(errno));
     size_t length = 0;
     const bool unicode =
-        decode(likely_encoding((unsigned char *)bytes, size), bytes, size, *text, &length);
-    LT_REQUIRE((unicode || decode("WINDOWS-1252", bytes, size, *text, &length)) &&
-                   strlen(*text) == length,
+        decode(likely_encoding((unsigned char *)bytes, size), mend, bytes, size, *text, &length);
+    LT_REQUIRE((unicode || decode("WINDOWS-1252", mend, bytes, size, *text, &length)) &&
+                   (strlen(*text) == length || (mend && !is_binary(*text, length))),
                "%s: is not a text file. Save or export it as plain text in UTF-8.", path);
     if (!unicode) {
-        lt_log_warn("a text file is not in Unicode and was read as Windows-1252");
+        lt_log_note("a text file is not in Unicode and was read as Windows-1252");
+    }
+    const int emptied = lt_text_drop_nuls(*text, length);
+    if (emptied > 0) {
+        lt_log_warn("%d damaged line%s left out, with NUL or stray bytes as after a power cut",
+                    emptied, emptied == 1 ? " was" : "s were");
     }
     normalise(*text);
     return LT_OK;
+}
+
+lt_status lt_text_file_read(lt_arena *arena, const char *path, size_t max_bytes, char **text) {
+    return read_text(arena, path, max_bytes, false, text);
+}
+
+lt_status lt_text_log_read(lt_arena *arena, const char *path, size_t max_bytes, char **text) {
+    return read_text(arena, path, max_bytes, true, text);
 }

@@ -10,6 +10,7 @@ showFindings(remarks.alarms);
 showSummary(remarks);
 if (data.scan || data.aeration) showScan();
 if (data.tree) showTree();
+if (data.recording) showRecording();
 if (data.pleural) showPleural();
 if (data.calibration) showCalibration();
 data.runs.forEach(showRun);

@@ -3,56 +3,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import figures, read_yaml, refusal, run, warnings
-
-CM = 1 / 0.980665
-
-
-def breathe(pressure, step=0.02):
-    """Elastances of 19 and 6 mbar/L for lung and chest wall, and a resistance of 10 mbar s/L."""
-    volume, rows = 0.0, []
-    for k, paw in enumerate(pressure):
-        rows.append((k * step, paw, 1000 * (paw - 8 - 25 * volume) / 10, 7 + 6 * volume))
-        mean = (paw + pressure[min(k + 1, len(pressure) - 1)]) / 2
-        volume += ((mean - 8) / 25 - volume) * (1 - np.exp(-2.5 * step))
-    return np.array(rows).T
-
-
-def cycles(count, peep=8, peak=20):
-    return np.tile(np.interp(np.arange(200), [0, 5, 75, 80], [peep, peak, peak, peep]), count)
-
-
-TIME, PAW, FLOW, PES = breathe(cycles(12))
-TIDAL_ML = 1000 * np.ptp(PES[200:400]) / 6
-
-
-def rows(*columns, delimiter=",", decimal=".", digits=4):
-    cell = lambda value: value if isinstance(value, str) else f"{value:.{digits}f}".replace(".", decimal)  # noqa: E731
-    return "".join(delimiter.join(map(cell, row)) + "\n" for row in zip(*columns))
-
-
-def clock(start_s, last=".", times=TIME):
-    return [f"{int(t // 3600) % 24:02}:{int(t // 60) % 60:02}:{int(t % 60):02}{last}{round(t % 1 * 1000):03}" for t in start_s + times + 1e-9]
-
-
-def plain(time=TIME, paw=PAW, flow=FLOW, pes=PES):
-    return "time [s],Paw [mbar],Flow [ml/s],Pes [mbar]\n" + rows(time, paw, flow, pes)
-
-
-def read(case, text, encoding="utf-8", **settings):
-    (case / "r.txt").write_bytes(text.encode(encoding))
-    run("pleural", case, recording="r.txt", **settings)
-    return {**figures(case, "pleural"), **figures(case, "pleural")["recording"], **read_yaml(case / "out/pleural/pleural.yaml")["ventilation"]}
-
-
-def expect(found, has_pes=True):
-    assert [found[key] for key in ("peep_mbar", "peak_mbar")] == approx([8, 20], abs=0.02)
-    assert [found[key] for key in ("t_insp_s", "t_exp_s")] == approx([1.5, 2.5], abs=0.045)
-    assert found["tidal_volume_ml"] == approx(TIDAL_ML, rel=0.01) and found["has_pes"] == has_pes
-    assert not found["patient_active"]
-    if has_pes:
-        assert found["chest_wall_elastance_mbar_l"] == approx(6, rel=0.02) and found["ptp_peep_mbar"] == approx(1, abs=0.05)
-
+from linear_lung import CM, FLOW, PAW, PES, TIME, breathe, clock, cycles, expect, plain, read, rows
+from support import read_yaml, refusal, warnings
 
 LABCHART = "Interval=\t0.02 s\nChannelTitle=\tFlow\tPressure\tPes\tcopy\nRange=\t5 mV\t1 mV\t1 mV\t64 L/min\nUnitName=\t\tcmH2O\tcmH2O\t*\n"
 SERVO = "[REC]\nDate\t01/01/20 11:40:14\n==========\nDate\t01/01/20\nMode\t{}\nPEEP\t8\tcmH2O\n\n[DATA]\nAika\tVaihe\tPaine (cmH2O)\tVirtaus (l/min)\n"
@@ -68,6 +20,11 @@ FORMS = {
     "fluxmed": "FluxMed\nv 1,2\nPatient\t1\nRate\t50\t1\n-\nTime\tFlow\tPaw\tPes\nsec\tl/min\tcmH2O\tcmH2O\n"
     + rows(TIME, FLOW * 0.06, PAW * CM, PES * CM, delimiter="\t", decimal=","),
     "biopac": "min\tFlow (L/s)\tPva (cmH2O)\tPes (cmH2O)\n" + rows([f"{t / 60:.3f}" for t in TIME], FLOW / 1000, PAW * CM, PES * CM, delimiter="\t"),
+    "biopac's header": "a.acq\n20 msec/sample\n3 channels\nAirflow\nL/sec\nPes\ncmH2O\nPaw\ncmH2O\nmin\tCH1\tCH2\tCH7\t\n\t2400\t2400\t2400\t\n"
+    + rows([f"{t / 60:.3f}" for t in TIME], FLOW / 1000, PES * CM, PAW * CM, [""] * 2400, delimiter="\t"),
+    "draeger": "Time [ms],Date,Time,Rel.Time [s],5001|Flow [L/min],5001|Paw [mbar]\n"
+    + rows(1.6e12 + TIME * 1000, ["2020-09-13"] * 2400, clock(44800), np.floor(TIME), FLOW * 0.06, PAW),
+    "labchart with dates": LABCHART + rows(TIME, ["31.12.2020"] * 2400, FLOW * 0.06, PAW * CM, PES * CM, FLOW * 0.06, delimiter="\t"),
     "labchart": 2 * (LABCHART + rows(TIME + 0.5, FLOW * 0.06, PAW * CM, PES * CM, FLOW * 0.06, ["#* mark"] + [""] * 2399, delimiter="\t")),
     "labchart without time": LABCHART + rows(FLOW * 0.06, PAW * CM, PES * CM, FLOW * 0.06, delimiter="\t"),
     "servo": SERVO.format("Painekontrolli") + SERVO_ROWS,
@@ -78,7 +35,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_forms(case, form):
-    expect(read(case, FORMS[form]), has_pes=form not in ("servo", "pb840"))
+    expect(read(case, FORMS[form]), has_pes=form not in ("servo", "pb840", "draeger"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -101,6 +58,13 @@ def test_gaps(case):
     lines[130], lines[131], lines[540:543] = "2.58,***,***,***\n", "2.60,,,\n", []
     expect(read(case, "".join(lines[:1100] + lines[1300:])))
     assert all(part in warnings(case, "pleural") for part in ("empty cells", "rows are missing", "into 2 parts"))
+
+
+def test_nul_bytes(case):
+    lines = plain().splitlines(keepends=True)
+    lines[530] = lines[530][:9] + "\0" * 512 + lines[531][11:]
+    expect(read(case, "".join(lines[:531] + lines[532:]) + "\0" * 4096))
+    assert "NUL" in warnings(case, "pleural")
 
 
 def test_sign_drift_and_lag(case):

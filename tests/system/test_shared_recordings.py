@@ -5,7 +5,7 @@ import sys
 import pytest
 from pytest import approx
 
-from support import SHARED, figures, refusal, run, warnings, write_yaml
+from support import SHARED, figures, notes, read_yaml, refusal, run, warnings, write_yaml
 
 if not (SHARED / "recordings").is_dir():
     pytest.skip("../shared is absent", allow_module_level=True)
@@ -63,3 +63,26 @@ def test_pressure_support_is_a_warning(patient):
 
 def test_a_table_of_breaths_is_refused(patient):
     assert "not a waveform" in refusal("pleural", patient, recording=str(SHARED / "recordings/servo-u-per-breath-table.txt"))
+
+
+@pytest.mark.parametrize("number, passive", [(1, False), (2, True), (3, False)])
+def test_ward_recordings_run_to_a_report(patient, number, passive):
+    said = run("lungtwin", "run", patient, recording=str(SHARED / f"recordings/pb840-ward-{number}.txt"), simulate__frames="none")
+    found = figures(patient, "pleural")["recording"]
+    assert "slow_inflation" not in {event["kind"] for event in found["events"]}
+    assert ("actively throughout" in said) != passive and said.count("disconnected from") == 1
+    assert 20 < found["fitted_breaths"] < sum(found["breaths"].values()) / 5
+    seen = figures(patient, "simulate")["runs"]["bedside"]["seen"]
+    assert seen["tidal_volume_error_median"] < 0.1 and "POOR FIT" not in said and "are replayed" in notes(patient, "simulate")
+
+
+def test_a_leak_or_a_disconnection_leaves_the_fit_alone(patient, tmp_path):
+    def kappa(path):
+        for stage in ("pleural", "calibrate"):
+            run(stage, patient, recording=str(path), calibrate__windows_s=[[0, 164]])
+        return read_yaml(patient / "out/calibrate/parameters.yaml")["parameters"]["kappa_mbar"]
+
+    clean = kappa(SHARED / "recordings/synthetic-ards.csv")
+    for kind in ("leak", "disconnection_with_flow"):
+        subprocess.run([sys.executable, "-B", SHARED / "tools/awkward_recordings.py", kind, tmp_path / kind], check=True)
+        assert kappa(tmp_path / kind) == approx(clean, rel=0.15)

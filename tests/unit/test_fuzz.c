@@ -2,6 +2,8 @@
  * soundly. It is meant for the sanitizer build. `test_fuzz ROUNDS SEED` runs a longer campaign. */
 #include "lib/bedside/export/samples.h"
 #include "lib/bedside/replay.h"
+#include "lib/bedside/stretches.h"
+#include "lib/formats/text_file.h"
 #include "lib/formats/yaml.h"
 #include "simulate/plan.h"
 #include "tests/unit/support.h"
@@ -89,28 +91,51 @@ static void mutate(char *text, int round) {
     }
 }
 
+/* In a row, T is the time, C the clock, P the pressure, F the flow, E the Pes and M a mark. */
+static const struct {
+    const char *header, *row;
+} layouts[] = {
+    {"time [s],Paw [mbar],Flow [L/min],Pes [mbar]\n", "T,P,F,E\n"},
+    {"Title\nZeit;Druck;Fluss\ns;cmH2O;L/min\n", "T;P;F\n"},
+    {"[REC]\n=====\nDate\t1\nMode\tVolume control\n[DATA]\nTime\tPhase\tPaw (cmH2O)\tFLOW "
+     "(l/m)\tTrigger\n",
+     "C\tinsp.\tP\tF\tM\n"},
+    {"Interval=\t0.02 s\nChannelTitle=\tPressure\tFlow\nRange=\t1 V\t9 "
+     "L/min\nUnitName=\tcmH2O\tL/min\n",
+     "T\tP\tF\n"},
+    {"Interval=\t0.02 s\nChannelTitle=\tPressure\tFlow\nUnitName=\tcmH2O\tL/min\n",
+     "T\t1/1/2000\tP\tF\n"},
+    {"a.acq\n20 msec/sample\n2 channels\nPaw\ncmH2O\nFlow\nL/min\nsec\tCH1\tCH2\t\n\t700\t700\t\n",
+     "T\tP\tF\t\n"},
+    {"Rel.Time [s],5001|Paw [mbar],5001|Flow [L/min]\n", "T,P,F\n"},
+    {"BS, S:1,\n", "F, P\n"}};
+
 static void write_recording(char *text, int kind) {
-    static const char *const headers[] = {
-        "time [s],Paw [mbar],Flow [L/min],Pes [mbar]\n", "Title\nZeit;Druck;Fluss\ns;cmH2O;L/min\n",
-        "[REC]\n=====\nDate\t1\nMode\tVolume control\n[DATA]\nTime\tPhase\tPaw (cmH2O)\tFLOW "
-        "(l/m)\n",
-        "Interval=\t0.02 s\nChannelTitle=\tPressure\tFlow\nRange=\t1 V\t9 "
-        "L/min\nUnitName=\tcmH2O\tL/min\n",
-        "BS, S:1,\n"};
-    text += sprintf(text, "%s", headers[kind]);
+    text += sprintf(text, "%s", layouts[kind].header);
     double volume = 0;
     for (int i = 0; i < 700; i++) {
         const double paw = i % 120 < 45 ? 20 : 8;
         const double flow = (paw - 8 - 25 * volume) * 6;
-        const double t = 0.02 * i;
+        const double values[] = {0.02 * i, paw, flow, 6 + 5 * volume};
         volume += flow / 3000;
-        text += kind == 0   ? sprintf(text, "%.2f,%.1f,%.2f,%.2f\n", t, paw, flow, 6 + 5 * volume)
-                : kind == 1 ? sprintf(text, "%.2f;%.0f,0;%.2f\n", t, paw, flow)
-                : kind == 2 ? sprintf(text, "10:00:%02d:%03d\tinsp.\t%.1f\t%.2f\n", i / 50,
-                                      i % 50 * 20, paw, flow)
-                : kind == 3 ? sprintf(text, "%.2f\t%.1f\t%.2f\n", t, paw, flow)
-                            : sprintf(text, "%.2f, %.1f\n", flow, paw);
+        for (const char *letter = layouts[kind].row; *letter; letter++) {
+            const char *const numbers = "TPFE";
+            const char *number = strchr(numbers, *letter);
+            text += number           ? sprintf(text, "%.2f", values[number - numbers])
+                    : *letter == 'C' ? sprintf(text, "10:00:%02d:%03d", i / 50, i % 50 * 20)
+                    : *letter == 'M' ? sprintf(text, "%s", i == 240 ? "Trig." : "")
+                                     : sprintf(text, "%c", *letter);
+        }
     }
+}
+
+/* As a power cut does. */
+static void lose_bytes(char *text, int round) {
+    int draw = 1000;
+    const int length = (int)strlen(text);
+    const int at = below(length + 1, round, &draw);
+    memset(text + at, 0, (size_t)lt_min(below(200, round, &draw), length - at));
+    lt_text_drop_nuls(text, (size_t)length);
 }
 
 static lt_status use_recording(char *text) {
@@ -129,8 +154,9 @@ static lt_status use_recording(char *text) {
     }
     LT_TRY(lt_bedside_analyse(arena, &config, &recording, &bedside));
     lt_bedside_list_events(&bedside, lt_node_new(arena, LT_NODE_MAP));
-    return lt_replay_add(arena, &bedside, LT_BY_PRESSURE, (lt_span){-INFINITY, INFINITY}, 5,
-                         &drive);
+    lt_stretches stretches;
+    LT_TRY(lt_bedside_stretches(arena, &bedside, &(lt_spans){0}, &stretches));
+    return lt_replay_add(arena, &bedside, LT_BY_PRESSURE, &bedside.fitted, 5, &drive);
 }
 
 static const char valid_case[] = "ct: a\nseed: 3\ncalibrate: {windows_s: [[0, 9], [5, 20]], fixed: "
@@ -167,14 +193,17 @@ static void fuzz(void **state) {
     LT_SCRATCH(arena);
     char *text = lt_test_alloc(arena, ROOM, 1);
     int accepted = 0;
-    for (int round = -5; round < rounds; round++) {
+    for (int round = -2 * LT_COUNT(layouts); round < rounds; round++) {
         if (cases) {
             memcpy(text, valid_case, sizeof valid_case);
         } else {
-            write_recording(text, abs(round) % 5);
+            write_recording(text, abs(round) / 2 % LT_COUNT(layouts));
         }
         if (round >= 0) {
             mutate(text, round);
+        }
+        if (!cases && round > 0 && round % 7 == 0) {
+            lose_bytes(text, round);
         }
         lt_error_set("%s", "");
         const lt_status status = cases ? use_case(text) : use_recording(text);

@@ -12,7 +12,7 @@ enum { WORD_SIZE = 64 };
 static const char *const names[LT_CHANNELS] = {
     [LT_TIME] =
         "time, t, tiempo, temps, duree, zeit, tempo, tijd, tid, czas, elapsed, elapsedtime, "
-        "timestamp, datetime, clock, uhrzeit, hora, heure, sec, seconds, min, millisec",
+        "timestamp, datetime, clock, uhrzeit, hora, heure, sec, seconds, min, millisec, reltime",
     [LT_PAW] =
         "paw, pao, pva, ppatient, airwaypressure, pressureairway, pairway, pvent, "
         "atemwegsdruck, pressure, pression, presion, pressione, pressao, druck, druk, tryck, "
@@ -21,6 +21,7 @@ static const char *const names[LT_CHANNELS] = {
                 "vdot, q",
     [LT_PES] = "pes, peso, poes, pesoph, poeso, oesophagealpressure, esophagealpressure, "
                "oesophageal, esophageal, paux, poptional",
+    [LT_TRIGGER] = "patienttrigger, trigger, triger, trigg, triggered, declenchement, disparo",
 };
 
 static const struct {
@@ -80,6 +81,9 @@ static bool states_unit(lt_channel channel, const char *rest) {
 }
 
 int lt_channel_match(lt_channel channel, const char *title, const char **unit) {
+    /* Draeger puts the device's number before each name, as in "5001|Paw". */
+    const size_t digits = strspn(title, "0123456789");
+    title += title[digits] == '|' ? digits + 1 : 0;
     int best = 0;
     const size_t length = strlen(title);
     for (size_t end = 1; end <= length && end < WORD_SIZE; end++) {

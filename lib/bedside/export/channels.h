@@ -2,7 +2,7 @@
 #ifndef LT_BEDSIDE_EXPORT_CHANNELS_H
 #define LT_BEDSIDE_EXPORT_CHANNELS_H
 
-typedef enum { LT_TIME, LT_PAW, LT_FLOW, LT_PES, LT_CHANNELS } lt_channel;
+typedef enum { LT_TIME, LT_PAW, LT_FLOW, LT_PES, LT_TRIGGER, LT_CHANNELS } lt_channel;
 
 /* How well a column's title names the channel: 0 not at all, and more for a more specific name.
  * `unit` is set to the rest of the title. */

@@ -10,6 +10,7 @@ typedef struct {
     int count;
     double *paw_mbar, *flow_ml_s;
     double *pes_mbar; /* null if it was not recorded */
+    bool *trigger;    /* the ventilator noted the patient's trigger; null if it never did */
 } lt_trace;
 
 typedef struct {

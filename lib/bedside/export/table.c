@@ -9,11 +9,11 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MAX_HEADER_ROWS = 16, LOOK_AHEAD_BYTES = 200000 };
+enum { MAX_HEADER_ROWS = 16 };
 
-static const char *const channel_keys[] = {"time", "paw", "flow", "pes"};
+static const char *const channel_keys[] = {"time", "paw", "flow", "pes", "trigger"};
 static const char *const channel_names[] = {"time", "airway pressure", "flow",
-                                            "oesophageal pressure"};
+                                            "oesophageal pressure", "trigger"};
 static const char *const known_units[] = {"s, ms or min", "mbar, cmH2O, hPa, kPa, Pa or mmHg",
                                           "L/min, L/s, ml/s or ml/min",
                                           "mbar, cmH2O, hPa, kPa, Pa or mmHg"};
@@ -26,32 +26,15 @@ typedef struct {
     lt_row header[MAX_HEADER_ROWS];
     int header_count;
 
-    bool mapped, clock, assumed_seconds, borrowed_unit;
+    bool mapped, clock, assumed_seconds;
     int column[LT_CHANNELS]; /* -1 if absent */
     double factor[LT_CHANNELS];
     double clock_zero_s, last_time_s;
     int rows, unreadable_rows;
-    char delimiter;
-    const char *unread; /* the text below the current row */
 } table;
 
 static bool is_value(const char *cell) {
     return !isnan(lt_cell_number(cell)) || !isnan(lt_cell_clock(cell));
-}
-
-/* LabChart starts each row of its header with a key such as "UnitName=". */
-static bool is_keyed(const lt_row *row) {
-    const size_t length = strlen(lt_row_cell(row, 0));
-    return length > 0 && row->cell[0][length - 1] == '=';
-}
-
-static const lt_row *keyed_row(const table *t, const char *key) {
-    for (int r = 0; r < t->header_count; r++) {
-        if (lt_text_equal(lt_row_cell(&t->header[r], 0), key)) {
-            return &t->header[r];
-        }
-    }
-    return NULL;
 }
 
 static int count_values(const lt_row *row) {
@@ -96,7 +79,7 @@ static int find_titles(const table *t, int *named) {
     *named = 0;
     for (int r = 0; r < t->header_count; r++) {
         int count = 0;
-        for (lt_channel channel = 0; channel < LT_CHANNELS; channel++) {
+        for (lt_channel channel = 0; channel <= LT_PES; channel++) {
             const char *unit = "";
             count += find_column(t, channel, &t->header[r], &unit) >= 0;
         }
@@ -108,34 +91,7 @@ static int find_titles(const table *t, int *named) {
     return best;
 }
 
-/* LabChart may leave a unit blank that a copy of the channel states in its range. Zeros tell
- * nothing, so the first row with another value decides. */
-static double twin_factor(const table *t, lt_channel channel, int shift, const lt_row *first) {
-    LT_SCRATCH(scratch);
-    const lt_row *ranges = keyed_row(t, "Range=");
-    char *ahead = lt_arena_alloc(scratch, LOOK_AHEAD_BYTES, 1);
-    if (ahead && ranges && t->unread) {
-        snprintf(ahead, LOOK_AHEAD_BYTES, "%.*s", LOOK_AHEAD_BYTES - 1, t->unread);
-    }
-    lt_row data = *first;
-    double value = 0;
-    for (char *line = NULL;
-         (value = lt_cell_number(lt_row_cell(&data, t->column[channel] - shift))) == 0 &&
-         (line = lt_next_line(&ahead));) {
-        lt_row_split(line, t->delimiter, &data);
-    }
-    for (int i = 1; ranges && value != 0 && i < ranges->count; i++) {
-        const double factor =
-            lt_channel_factor(channel, lt_channel_unit_in(channel, ranges->cell[i]));
-        if (factor > 0 && fabs(lt_cell_number(lt_row_cell(&data, i - shift)) / value - 1) < 1e-4) {
-            return factor;
-        }
-    }
-    return 0;
-}
-
-static lt_status find_factor(table *t, lt_channel channel, int titles, const char *unit, int shift,
-                             const lt_row *data) {
+static lt_status find_factor(table *t, lt_channel channel, int titles, const char *unit) {
     const char *given = t->given_unit[channel];
     double factor = lt_channel_factor(channel, given ? given : unit);
     LT_REQUIRE(factor > 0 || !given, "recording_format.%s_unit is '%s'. Give one of %s.",
@@ -143,15 +99,11 @@ static lt_status find_factor(table *t, lt_channel channel, int titles, const cha
     for (int r = titles + 1; factor == 0 && r < t->header_count; r++) {
         const char *cell = lt_row_cell(&t->header[r], t->column[channel]);
         factor = lt_channel_factor(channel, cell);
-        unit = *unit || is_keyed(&t->header[r]) ? unit : cell;
+        unit = *unit ? unit : cell;
     }
-    if (factor == 0 && channel == LT_TIME && (t->clock || !*unit || keyed_row(t, "Interval="))) {
-        t->assumed_seconds = !t->clock && !keyed_row(t, "Interval=");
+    if (factor == 0 && channel == LT_TIME && (t->clock || !*unit)) {
+        t->assumed_seconds = !t->clock;
         factor = 1;
-    }
-    if (factor == 0) {
-        factor = twin_factor(t, channel, shift, data);
-        t->borrowed_unit |= factor > 0;
     }
     /* A later block may leave unsaid what the first one stated. */
     factor = factor == 0 && !*unit ? t->factor[channel] : factor;
@@ -183,37 +135,29 @@ static lt_status map_columns(table *t, const lt_row *data) {
     int named = 0;
     const int index = find_titles(t, &named);
     const lt_row *titles = index < 0 ? &none : &t->header[index];
-    const char *unit[LT_CHANNELS] = {"", "", "", ""};
+    const char *unit[LT_CHANNELS] = {"", "", "", "", ""};
     for (lt_channel channel = 0; channel < LT_CHANNELS; channel++) {
         t->column[channel] = find_column(t, channel, titles, &unit[channel]);
     }
-    /* LabChart's key stands above the time column, if that was exported. */
-    const int shift = is_keyed(titles) && count_values(data) < titles->count;
-    if (t->column[LT_TIME] < 0 && !t->wanted[LT_TIME] && !shift &&
-        (is_keyed(titles) || !isnan(lt_cell_clock(lt_row_cell(data, 0))))) {
+    if (t->column[LT_TIME] < 0 && !t->wanted[LT_TIME] &&
+        !isnan(lt_cell_clock(lt_row_cell(data, 0)))) {
         t->column[LT_TIME] = 0;
-    }
-    if (shift && isnan(t->interval_s) && keyed_row(t, "Interval=")) {
-        char *interval = keyed_row(t, "Interval=")->cell[keyed_row(t, "Interval=")->count - 1];
-        const char *number = strsep(&interval, " ");
-        t->interval_s =
-            lt_cell_number(number) * lt_channel_factor(LT_TIME, interval ? interval : "s");
     }
     t->column[LT_TIME] = t->interval_s > 0 ? -1 : t->column[LT_TIME];
     t->clock = !isnan(lt_cell_clock(lt_row_cell(data, t->column[LT_TIME])));
 
-    const lt_channel by_importance[] = {LT_PAW, LT_FLOW, LT_TIME, LT_PES};
+    const lt_channel by_importance[] = {LT_PAW, LT_FLOW, LT_TIME, LT_PES, LT_TRIGGER};
     for (int i = 0; i < LT_CHANNELS; i++) {
         const lt_channel channel = by_importance[i];
-        const bool optional = channel == LT_TIME
-                                  ? t->interval_s > 0
-                                  : channel == LT_PES && (!t->wanted[LT_PES] ||
-                                                          lt_text_equal(t->wanted[LT_PES], "none"));
-        if (t->column[channel] >= 0) {
-            LT_TRY(find_factor(t, channel, index, unit[channel], shift, data));
-            t->column[channel] -= shift;
-        } else if (!optional) {
+        const bool optional =
+            channel == LT_TIME ? t->interval_s > 0
+                               : channel >= LT_PES && (!t->wanted[channel] ||
+                                                       lt_text_equal(t->wanted[channel], "none"));
+        if (t->column[channel] < 0 && !optional) {
             return refuse_column(t, channel, titles);
+        }
+        if (t->column[channel] >= 0 && channel != LT_TRIGGER) {
+            LT_TRY(find_factor(t, channel, index, unit[channel]));
         }
     }
     t->mapped = true;
@@ -240,19 +184,39 @@ static double read_time(table *t, const lt_row *row) {
     return clock_s - t->clock_zero_s;
 }
 
+/* A ventilator writes 1, or what it sensed, in its own language. */
+static bool marks_trigger(const char *cell) {
+    static const char *const denials[] = {"",      "-",    "***",  "nan",      "no",
+                                          "false", "none", "time", "mandatory"};
+    for (int i = 0; i < LT_COUNT(denials); i++) {
+        if (strcasecmp(cell, denials[i]) == 0) {
+            return false;
+        }
+    }
+    return !(fabs(lt_cell_number(cell)) < 0.5);
+}
+
+lt_status lt_samples_add(lt_arena *arena, lt_samples *samples, lt_sample sample) {
+    LT_REQUIRE(samples->count < LT_MAX_SAMPLES, "it has more than %d rows. Export a part of it.",
+               LT_MAX_SAMPLES);
+    LT_PUSH(arena, *samples, sample);
+    return LT_OK;
+}
+
 static lt_status add_sample(lt_arena *arena, table *t, const lt_row *row, lt_samples *samples) {
     lt_sample sample = {{read_time(t, row)}};
     t->rows++;
-    for (lt_channel channel = LT_PAW; channel < LT_CHANNELS; channel++) {
+    for (lt_channel channel = LT_PAW; channel <= LT_PES; channel++) {
         sample.value[channel] =
             lt_cell_number(lt_row_cell(row, t->column[channel])) * t->factor[channel];
     }
+    sample.value[LT_TRIGGER] =
+        t->column[LT_TRIGGER] >= 0 && marks_trigger(lt_row_cell(row, t->column[LT_TRIGGER]));
     if (!(fabs(sample.value[LT_TIME]) < 1e11)) {
         t->unreadable_rows++;
         return LT_OK;
     }
-    LT_PUSH(arena, *samples, sample);
-    return LT_OK;
+    return lt_samples_add(arena, samples, sample);
 }
 
 static void keep_header_row(table *t, const lt_row *row) {
@@ -277,15 +241,14 @@ static bool has_titles(const table *t) {
 
 /* A row of a preamble may hold numbers too, but never twenty of them in a row. */
 static lt_status read_rows(lt_arena *arena, char *text, table *t, lt_samples *samples) {
-    t->delimiter = lt_find_delimiter(text);
+    const char delimiter = lt_find_delimiter(text);
     lt_row row;
     int untitled = 0;
     for (char *line = NULL; (line = lt_next_line(&text));) {
-        lt_row_split(line, t->delimiter, &row);
-        t->unread = text;
+        lt_row_split(line, delimiter, &row);
         const bool continues =
             t->mapped && is_value(lt_row_cell(&row, lt_max(t->column[LT_TIME], 0)));
-        if (is_keyed(&row) || (!continues && count_values(&row) < 2)) {
+        if (!continues && count_values(&row) < 2) {
             keep_header_row(t, &row);
             untitled = 0;
             continue;
@@ -300,32 +263,29 @@ static lt_status read_rows(lt_arena *arena, char *text, table *t, lt_samples *sa
             }
             t->header_count = 0;
         }
-        LT_REQUIRE(samples->count < LT_MAX_SAMPLES,
-                   "it has more than %d rows. Export a part of it.", LT_MAX_SAMPLES);
         LT_TRY(add_sample(arena, t, &row, samples));
     }
     return LT_OK;
 }
 
-lt_status lt_samples_from_table(lt_arena *arena, char *text, const lt_recording_format *format,
-                                lt_samples *samples) {
+lt_status lt_samples_from_table(lt_arena *arena, char *text, const lt_row *titles,
+                                const lt_recording_format *format, lt_samples *samples) {
     LT_SCRATCH(scratch);
     table *t = NULL;
     LT_ALLOC(scratch, t, 1);
     *t = (table){
-        .wanted = {format->time_column, format->paw_column, format->flow_column,
-                   format->pes_column},
+        .wanted = {format->time_column, format->paw_column, format->flow_column, format->pes_column,
+                   format->trigger_column},
         .given_unit = {format->time_unit, format->paw_unit, format->flow_unit, format->pes_unit},
         .interval_s = format->sample_interval_s,
         .clock_zero_s = NAN,
     };
+    if (titles) {
+        keep_header_row(t, titles);
+    }
     LT_TRY(read_rows(arena, text, t, samples));
     if (t->assumed_seconds) {
         lt_log_warn("the recording does not state the unit of its time, so seconds are assumed");
-    }
-    if (t->borrowed_unit) {
-        lt_log_warn(
-            "a channel of the recording has no unit, and takes that of an identical channel");
     }
     if (t->unreadable_rows > 0) {
         lt_log_warn("%d rows of the recording have no readable time, and were left out",

@@ -37,7 +37,7 @@ static void join_blocks(lt_samples *samples, double step_s) {
         if (TIME(samples->items[i]) + shift < before - fmax(longest_bridge_s, 2 * step_s)) {
             shift = ceil(before + pause_between_blocks_s) - TIME(samples->items[i]);
             if (++restarts <= 3) {
-                lt_log_warn("the recording's clock starts again after %.2f s; the next block is "
+                lt_log_note("the recording's clock starts again after %.2f s; the next block is "
                             "placed at %.0f s",
                             before, TIME(samples->items[i]) + shift);
             }
@@ -120,12 +120,22 @@ static lt_status make_trace(lt_arena *arena, const lt_sample *rows, int count, l
     double *fine = NULL;
     LT_ALLOC(scratch, fine, size);
     double **const targets[] = {NULL, &trace->paw_mbar, &trace->flow_ml_s, &trace->pes_mbar};
-    for (lt_channel channel = LT_PAW; channel < LT_CHANNELS; channel++) {
+    for (lt_channel channel = LT_PAW; channel <= LT_PES; channel++) {
         if (interpolate(rows, count, channel, TIME(rows[0]), step_s, size, fine) > 0) {
             LT_ALLOC(arena, *targets[channel], trace->count);
             for (int k = 0; k < trace->count; k++) {
                 (*targets[channel])[k] = lt_sum(fine + (ptrdiff_t)k * pool, pool) / pool;
             }
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        if (rows[i].value[LT_TRIGGER] > 0) {
+            if (!trace->trigger) {
+                LT_ALLOC(arena, trace->trigger, trace->count);
+            }
+            trace->trigger[lt_clamp_int(
+                lt_round((TIME(rows[i]) - trace->start_s) / trace->interval_s), 0,
+                trace->count - 1)] = true;
         }
     }
     return LT_OK;
@@ -140,16 +150,37 @@ static int stretch_end(const lt_sample *rows, int count, int first, double gap_s
     return end;
 }
 
-static lt_status drop_incomplete(lt_samples *samples) {
+static bool is_impossible(const lt_sample *row) {
+    return fabs(row->value[LT_PAW]) > 300 || fabs(row->value[LT_PES]) > 1000 ||
+           fabs(row->value[LT_FLOW]) > 20000;
+}
+
+/* A few impossible rows are damage. Many mean a wrong unit or column. */
+static lt_status drop_impossible(lt_samples *samples) {
+    const double most_damaged_share = 5e-4;
+    int dropped = 0;
+    for (int i = 0; i < samples->count; i++) {
+        const lt_sample row = samples->items[i];
+        LT_REQUIRE(!is_impossible(&row) || ++dropped <= 1 + most_damaged_share * samples->count,
+                   "at %.2f s it holds an impossible value (pressure %g mbar, flow %g ml/s). Check "
+                   "the units and columns under recording_format, or empty the cell.",
+                   TIME(row), fmax(row.value[LT_PAW], row.value[LT_PES]), row.value[LT_FLOW]);
+        if (!is_impossible(&row)) {
+            samples->items[i - dropped] = row;
+        }
+    }
+    samples->count -= dropped;
+    if (dropped > 0) {
+        lt_log_warn("%d rows of the recording hold impossible values, and were left out", dropped);
+    }
+    return LT_OK;
+}
+
+static void drop_incomplete(lt_samples *samples) {
     int kept = 0;
     int lacking_pes = 0;
     for (int i = 0; i < samples->count; i++) {
         const lt_sample row = samples->items[i];
-        LT_REQUIRE(!(fabs(row.value[LT_PAW]) > 300 || fabs(row.value[LT_PES]) > 1000 ||
-                     fabs(row.value[LT_FLOW]) > 20000),
-                   "at %.2f s it holds an impossible value (pressure %g mbar, flow %g ml/s). Check "
-                   "the units and columns under recording_format, or empty the cell.",
-                   TIME(row), fmax(row.value[LT_PAW], row.value[LT_PES]), row.value[LT_FLOW]);
         if (!isnan(row.value[LT_PAW]) && !isnan(row.value[LT_FLOW])) {
             samples->items[kept++] = row;
             lacking_pes += isnan(row.value[LT_PES]) != 0;
@@ -161,7 +192,6 @@ static lt_status drop_incomplete(lt_samples *samples) {
                     gaps, longest_bridge_s);
     }
     samples->count = kept;
-    return LT_OK;
 }
 
 static lt_status regularise_times(lt_samples *samples) {
@@ -186,7 +216,8 @@ static lt_status regularise_times(lt_samples *samples) {
         skips += gap_s > 1.9 * step_s && gap_s <= longest_bridge_s;
     }
     if (skips > 0) {
-        lt_log_warn("rows are missing in %d places of the recording; the gaps are bridged", skips);
+        lt_log_warn("rows are missing in %d place%s of the recording; the gaps are bridged", skips,
+                    skips > 1 ? "s" : "");
     }
     return LT_OK;
 }
@@ -195,7 +226,8 @@ lt_status lt_samples_to_traces(lt_arena *arena, lt_samples *samples, lt_recordin
     LT_REQUIRE(samples->count > 2, "it holds no rows of numbers. Export the waveforms of airway "
                                    "pressure and flow as text.");
     LT_TRY(regularise_times(samples));
-    LT_TRY(drop_incomplete(samples));
+    LT_TRY(drop_impossible(samples));
+    drop_incomplete(samples);
     const lt_sample *rows = samples->items;
     int stretches = 0;
     for (int first = 0, end = 0; first < samples->count; first = end, stretches++) {

@@ -1,0 +1,109 @@
+/* What a user should hear of a recording. */
+#include "lib/bedside/analysis.h"
+#include "lib/common/log.h"
+
+enum { MOST_NAMED = 4 };
+
+/* Sensors differ by up to this much between the two directions, by warmth and moisture alone. */
+static const double usual_gain_error = 0.1;
+
+static void name_span(lt_arena *arena, const char **list, int *count, lt_span span) {
+    if ((*count)++ < MOST_NAMED) {
+        *list = lt_format(arena, "%s%s%.0f to %.0f s", *list, **list ? ", " : "", span.from_s,
+                          span.to_s);
+    } else if (*count == MOST_NAMED + 1) {
+        *list = lt_format(arena, "%s and more", *list);
+    }
+}
+
+static void remark_on_flow(const lt_recording_format *format, const lt_bedside *bedside) {
+    const double shown_mbar = 10;
+    if (bedside->flow_reversed && format->flow_sign == LT_SIGN_AUTO) {
+        lt_log_warn("the recording's flow is negative in inspiration, and its sign was reversed");
+    }
+    if (bedside->expiratory_gain != 1) {
+        lt_log_remark(fabs(bedside->expiratory_gain - 1) > usual_gain_error ? LT_WARNING : LT_NOTE,
+                      "the flow sensor reads the two directions unequally, so the expiratory flow "
+                      "was multiplied by %.2f",
+                      bedside->expiratory_gain);
+    }
+    if (bedside->leak_share > 0) {
+        lt_log_remark(
+            bedside->leak_share > usual_gain_error ? LT_WARNING : LT_NOTE,
+            "there is a leak: about %.0f %% of what a breath takes in does not come back, or up to "
+            "%.1f "
+            "L/min at %g mbar. It was taken off the flow, as the root of the pressure. If it is "
+            "really the sensor's zero, set recording_format.flow_offset_ml_s",
+            100 * bedside->leak_share, 0.06 * bedside->leak_ml_s_at_1_mbar * sqrt(shown_mbar),
+            shown_mbar);
+    }
+}
+
+static void remark_on_disconnections(const lt_bedside *bedside) {
+    LT_SCRATCH(scratch);
+    const char *list = "";
+    int count = 0;
+    for (int k = 0; k < bedside->disconnections.count; k++) {
+        name_span(scratch, &list, &count, bedside->disconnections.items[k]);
+    }
+    LT_FOR_BREATHS (bedside, part, breath) {
+        if (breath->kind == LT_DISCONNECTED) {
+            name_span(scratch, &list, &count, lt_breath_span(part, breath));
+        }
+    }
+    if (count > 0) {
+        lt_log_warn("the circuit was disconnected from %s; no fit sees %s", list,
+                    count > 1 ? "these disconnections" : "this disconnection");
+    }
+}
+
+static void remark_on_breaths(const lt_bedside *bedside) {
+    LT_SCRATCH(scratch);
+    int kinds[LT_BREATH_KINDS] = {0};
+    int all = 0;
+    int fitted = 0;
+    LT_FOR_BREATHS (bedside, part, breath) {
+        kinds[breath->kind]++;
+        all++;
+        fitted += breath->fitted;
+    }
+    const char *list = "";
+    for (int k = 0, count = 0; k < bedside->fitted.count; k++) {
+        name_span(scratch, &list, &count, bedside->fitted.items[k]);
+    }
+    const char *counts =
+        lt_format(scratch,
+                  "of %d breaths, %d are triggered, %d double-triggered, and %d hold a cough, "
+                  "suction or another effort",
+                  all, kinds[LT_TRIGGERED], kinds[LT_DOUBLE_TRIGGERED], kinds[LT_IRREGULAR]);
+    if (bedside->none_passive) {
+        lt_log_alarm("the patient seems to breathe actively throughout, as in pressure support: "
+                     "%s. With no passive stretch, the %d quietest were fitted (%s), but the model "
+                     "assumes a passive patient: do not trust the fit or a replay",
+                     counts, fitted, list);
+    } else if (kinds[LT_TRIGGERED] + kinds[LT_DOUBLE_TRIGGERED] + kinds[LT_IRREGULAR] > 0) {
+        lt_log_warn("%s. The model assumes a passive patient, so they are kept from the fit",
+                    counts);
+    }
+    if (bedside->long_recording && !bedside->none_passive) {
+        lt_log_note("the recording is long, so only %d passive breaths were fitted (%s); "
+                    "calibrate.windows_s chooses others",
+                    fitted, list);
+    }
+}
+
+void lt_bedside_remark(const lt_recording_format *format, const lt_bedside *bedside) {
+    remark_on_breaths(bedside);
+    remark_on_disconnections(bedside);
+    remark_on_flow(format, bedside);
+    if (bedside->pes_is_tracheal) {
+        lt_log_remark(
+            bedside->has_pes ? LT_ALARM : LT_WARNING,
+            "the auxiliary pressure (Paux or Pes) follows the airway pressure, so it is tracheal "
+            "and not oesophageal%s",
+            bedside->has_pes
+                ? ", but is used because recording_format.pes_column names it. Set that to none"
+                : ". It is left out, and the chest wall is assumed; recording_format.pes_column "
+                  "names another column, or none");
+    }
+}
