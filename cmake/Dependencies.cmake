@@ -10,7 +10,7 @@ find_package(ZLIB REQUIRED)
 
 # Debian's GDCM and VTK remark on each of their tools that is not installed.
 set(CMAKE_MESSAGE_LOG_LEVEL NOTICE)
-find_package(VTK 9 REQUIRED COMPONENTS CommonCore CommonDataModel IOXML)
+find_package(VTK 9 REQUIRED COMPONENTS CommonCore CommonDataModel IOXML ImagingCore)
 find_package(ITK 5 REQUIRED COMPONENTS
     ITKCommon ITKIOImageBase ITKIOGDCM ITKIONIFTI ITKIONRRD ITKIOMeta ITKGDCM
     ITKImageGrid ITKImageFunction ITKDistanceMap ITKConnectedComponents ITKSmoothing)

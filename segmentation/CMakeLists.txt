@@ -10,6 +10,7 @@ lungtwin_stage(load load/main.c load/align.c load/load.c load/series.c load/stac
 lungtwin_stage(segment main.c aeration.c airways/airways.c airways/lumen.c
     airways/naming.c check_picture.c chest.c lobes/fissure.c
     lobes/lobes.c lobes/slab.c lung/airless.c lung/cage.c lung/diaphragm.c lung/edges.c lung/gas.c
-    lung/lungs.c lung/medial.c mask.c mediastinum.c segment.c imaging/map.c imaging/sheet.c
-    imaging/track.c upright.c)
-target_link_libraries(lt_segment PUBLIC lt_image_filters)
+    lung/lungs.c lung/medial.c mediastinum.c segment.c imaging/map.c imaging/sheet.c
+    imaging/track.c upright.c
+    mask/fit.c mask/label_map.c mask/mask.c mask/named.c mask/names.c mask/numbering.c mask/sides.c)
+target_link_libraries(lt_segment PUBLIC lt_image_filters lt_segments)

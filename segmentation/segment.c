@@ -6,20 +6,17 @@
 #include "segmentation/aeration.h"
 #include "segmentation/check_picture.h"
 #include "segmentation/lung/cavity.h"
-#include "segmentation/mask.h"
+#include "segmentation/mask/mask.h"
 
 typedef struct {
     lt_ct ct;
     lt_labels labels;
+    lt_mask mask; /* its labels are those above */
     lt_chest chest;
     lt_airways airways;
     lt_aorta aorta;
     double seen_share[LT_FISSURES];
 } anatomy;
-
-static bool is_any_lung(int label) {
-    return label != 0 && label != LT_AIRWAY;
-}
 
 /* Below fat, so that only a voxel with gas in it counts. */
 static const int some_gas_hu = -200;
@@ -28,12 +25,13 @@ static const int some_gas_hu = -200;
 static const double least_aerated_share = 0.15;
 
 static lt_status read_mask(const lt_stage *stage, const char *path, anatomy *a, lt_box *box) {
-    LT_TRY(lt_mask_read(path, &stage->config->segment, &a->ct.grid, a->labels.label));
+    a->mask.label = a->labels.label;
+    LT_TRY(lt_mask_read(stage->arena, path, &stage->config->segment, &a->ct, &a->mask));
     *box = lt_box_empty();
     double voxels = 0;
     double aerated = 0;
     LT_FOR_VOXELS (&a->ct.grid, i) {
-        if (is_any_lung(a->labels.label[i])) {
+        if (lt_mask_is_lung(a->labels.label[i])) {
             lt_box_add(box, lt_grid_point(&a->ct.grid, x, y, z));
             voxels++;
             aerated += a->ct.hu[i] < some_gas_hu;
@@ -81,7 +79,7 @@ static lt_status find_anatomy(const lt_stage *stage, anatomy *a) {
     a->chest.carina = lt_bronchus_end(&a->airways.bronchi[LT_TRACHEA]);
     LT_TRY(lt_aorta_find(arena, &a->chest, &a->aorta));
     if (mask) {
-        LT_TRY(lt_mask_tell_sides(&a->ct, &a->chest, a->labels.label));
+        LT_TRY_IN(mask, lt_mask_tell_sides(&a->ct, &a->chest, &a->mask));
     } else {
         LT_TRY(lt_lungs_find(&a->ct, &a->chest, &a->airways, &a->aorta, a->labels.label));
         for (int i = 0; i < lt_grid_count(&a->ct.grid); i++) {
@@ -157,7 +155,7 @@ lt_status lt_segment_stage(const lt_stage *stage) {
     const char *exclude = lt_case_file(stage->config, "segment.exclude");
     if (exclude) {
         double removed_ml = 0;
-        LT_TRY(lt_mask_exclude(exclude, &a->ct.grid, a->labels.label, &removed_ml));
+        LT_TRY(lt_mask_exclude(exclude, &a->ct, a->labels.label, &removed_ml));
         lt_node_add_figure(stage->figures, "excluded_ml", removed_ml);
     }
     lt_vec oesophagus = stage->config->segment.landmarks.oesophagus_mm;

@@ -15,6 +15,12 @@ foreach(name behaviour fuzz parametrize pleural reference solver tissue treegrow
     set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME unit.${name} COMMAND test_${name})
 endforeach()
+foreach(name masks fuzz_masks)
+    add_executable(test_${name} unit/test_${name}.c)
+    target_link_libraries(test_${name} PRIVATE lt_segment lt_test_support)
+    set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_test(NAME unit.${name} COMMAND test_${name})
+endforeach()
 
 # The system tests use the programs as a user does. Debian's Python has the readers that they need.
 find_program(TEST_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
@@ -29,7 +35,7 @@ function(lungtwin_system_test name)
 endfunction()
 
 foreach(name between_stages case_file driver faults format layers manoeuvres masks recordings scans
-        titrate ward)
+        titrate tools ward)
     lungtwin_system_test(${name})
 endforeach()
 foreach(name bands clone cohort fit install paraview phantom released_names report shared_recordings

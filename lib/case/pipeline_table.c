@@ -9,7 +9,7 @@ const lt_stage_info lt_pipeline[LT_STAGES] = {
                     "Finds the lungs, their lobes, the central airways and the oesophagus.",
                     {LT_FILE_CT, LT_FILE_GRAVITY},
                     {"segment.mask", "segment.exclude"},
-                    1},
+                    2},
     [LT_TREEGROW] = {"treegrow",
                      "Grows the airway tree into each lobe, and gives each unit its voxels.",
                      {LT_FILE_CT, LT_FILE_GRAVITY, LT_FILE_LABELS, LT_FILE_AIRWAYS},

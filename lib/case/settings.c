@@ -73,12 +73,13 @@ static const lt_field landmarks[] = {
 
 static const lt_field segment[] = {
     {LT_FIELD(TEXT, lt_segment_settings, mask), .example = "edited.nii.gz", .users = USED_BY_NONE,
-     .help = "Your own lungs or lobes: a label map on any grid, or a folder of masks."},
+     .help = "Your own lungs or lobes: a label map on any grid, a folder of masks, a DICOM "
+             "SEG, an RT Structure Set or a .seg.nrrd."},
     {LT_CHOICE(lt_segment_settings, mask_preset,
                "auto, lungtwin, lungs, lungmask, totalsegmentator, totalsegmentator_v1"),
      .fallback = "auto", .help = "Whose numbering the mask follows."},
     {LT_FIELD(NODE, lt_segment_settings, mask_labels), .example = "{1: right_lung, 2: left_lung}",
-     .help = "What each value of the mask means, in place of a preset."},
+     .help = "What each value or named segment of the mask means, in place of a preset."},
     {LT_FIELD(TEXT, lt_segment_settings, exclude), .example = "effusion.nii.gz",
      .users = USED_BY_NONE, .help = "A mask of what is not lung, such as an effusion."},
     {LT_GROUP(lt_segment_settings, landmarks, landmarks),

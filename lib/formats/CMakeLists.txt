@@ -3,3 +3,8 @@ add_library(lt_formats STATIC checkpoint.c csv.c schema.c files.c hash.c yaml_no
     yaml_read.c yaml_write.c adapters/dicom.cpp adapters/itk.cpp adapters/vtk.cpp)
 target_link_libraries(lt_formats PUBLIC lt_common
     PRIVATE lt_itk ${VTK_LIBRARIES} PkgConfig::YAML PkgConfig::NETTLE PNG::PNG ZLIB::ZLIB)
+
+add_library(lt_segments STATIC segments/attributes.c segments/dicom_seg.c segments/draw.c
+    segments/seg_nrrd.c segments/segments.c segments/structure_set.c
+    adapters/dicom_tree.cpp adapters/itk_layers.cpp adapters/vtk_outlines.cpp)
+target_link_libraries(lt_segments PUBLIC lt_formats PRIVATE lt_itk ${VTK_LIBRARIES})

@@ -1,10 +1,12 @@
 """The user's masks and landmarks, and chests that are hard to segment."""
 import numpy as np
 import pytest
+from pydicom import uid
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-from support import (arrays, dice, figures, read_csv, read_image, read_nifti, read_vtk, read_yaml, refusal, run, warnings, write_nifti)
+from mask_files import write_dicom_seg, write_seg_nrrd, write_structure_set
+from support import (arrays, dice, figures, notes, read_csv, read_image, read_nifti, read_vtk, read_yaml, refusal, run, warnings, write_nifti)
 
 
 @pytest.fixture
@@ -45,6 +47,7 @@ def test_lobes_on_another_grid(case, truth, numbers, settings):
     write_nifti(case / "mask.nii.gz", *finer_and_flipped(mask, truth[1]))
     assert np.array_equal(lung(segment(case, segment__mask="mask.nii.gz", **settings)), lung(truth[0]))
     assert figures(case, "segment")["fissures"]["left_oblique"]["evidence"] == "given"
+    assert ("left out: 5" in notes(case, "segment")) == (numbers[5] > 6) and "mask" not in warnings(case, "segment").replace("segment.mask", "")
 
 
 def test_a_folder_and_a_region_to_exclude(case, truth):
@@ -81,12 +84,116 @@ def test_masks_that_cannot_be_right(case, truth):
     for values, own, settings, expected in [
         (labels[::-1], affine, {}, "mirrored"),
         (labels, affine, {"segment__mask_preset": "lungmask"}, "left for right"),
+        (np.array([0, 1, 3, 2, 4, 5, 6], "u1")[labels], affine, {}, "do not lie where"),
         (labels, far, {}, "no lung within the scan"),
         (labels / np.float32(7), affine, {}, "not a label map"),
     ]:
         write_nifti(case / "mask.nii", values, own)
         message = refusal("segment", case, segment__mask="mask.nii", **settings)
         assert "mask.nii" in message and expected in message
+
+
+LOBES = ["RUL", "right middle lobe", "Lung_RLL", "superior lobe of left lung", "LeftLower"]
+
+
+def lobes_by_name(labels, order=range(1, 6)):
+    return {LOBES[label - 1]: labels == label for label in order}
+
+
+def block(labels, *where):
+    region = np.zeros(labels.shape, bool)
+    region[where] = True
+    return region
+
+
+def test_dicom_seg_by_its_codes_less_an_effusion_in_a_structure_set(case, truth):
+    labels, affine = truth
+    effusion = block(labels, slice(None), slice(66, None)) & (lung(labels) > 0)
+    segments = {"a": np.isin(labels, (1, 4)), "b": labels == 5, "c": labels == 2, "d": labels == 3, "Mr Smith": lung(labels) == 0, "e": effusion}
+    codes = {"a": ("45653009", None), "b": ("90572001", "7771000"), "c": ("72481006", None), "d": ("90572001", "24028007"), "e": ("60046008", None)}
+    (case / "series").mkdir()
+    write_dicom_seg(case / "series/1-1", affine, segments, codes)
+    write_structure_set(case / "rs.dcm", affine, {"Lungs": labels == 2, "Heart": labels == 1, "Pleural effusion": effusion}, uid.DeflatedExplicitVRLittleEndian)
+    assert np.array_equal(lung(segment(case, segment__mask="series", segment__exclude="rs.dcm")), lung(labels) * ~effusion)
+    assert "segment.mask are left out: 5, 6" in notes(case, "segment") and "segment.exclude are left out: 10, 11" in notes(case, "segment")
+    assert "Smith" not in (case / "out/segment/stage.yaml").read_text()
+
+
+def test_a_structure_set_with_holes_less_a_compressed_fractional_seg(case, truth):
+    labels, affine = truth
+    labels[ndimage.binary_erosion(labels == 5, iterations=8)] = 0
+    assert (labels != read_nifti(case / "generated/truth.nii.gz")[0]).any()
+    write_structure_set(case / "rs.dcm", affine, {"Lungs-GTV": labels == 6, "Lung_L": ndimage.binary_dilation(labels == 4), **lobes_by_name(labels), "empty": labels < 0})
+    aerated = block(labels, slice(None), slice(0, 30))
+    write_dicom_seg(case / "seg.dcm", affine, {"anything": aerated}, fractional=True, syntax=uid.RLELossless)
+    assert np.array_equal(lung(segment(case, segment__mask="rs.dcm", segment__exclude="seg.dcm")), lung(labels) * ~aerated)
+    assert "segment.exclude takes away is aerated lung" in warnings(case, "segment")
+
+
+def test_layers_of_renumbered_lobes_go_by_name(case, truth):
+    labels, affine = truth
+    nodule, dense = block(labels, slice(80, 90), slice(40, 50), slice(50, 60)), ndimage.binary_erosion(labels == 3, iterations=3)
+    labels[dense] = 0
+    write_seg_nrrd(case / "m.seg.nrrd", affine, {"nodule": nodule, "consolidation": dense}, lobes_by_name(labels, (1, 3, 2)), lobes_by_name(labels, (5, 4)))
+    printed = run("segment", case, segment__mask="m.seg.nrrd")
+    assert np.array_equal(lung(read_image(case / "out/segment/labels.vti")[0]), lung(labels))
+    assert "leaves out 1 'nodule'" in printed and "segment 2 of the mask is left out" in warnings(case, "segment")
+
+
+def test_a_value_in_both_lungs_is_parted_and_named(case, truth):
+    labels, affine = truth
+    painted = np.where((labels == 3) & block(labels, slice(None), slice(55, None)), 5, labels).astype("u1")
+    write_seg_nrrd(case / "m.seg.nrrd", affine, {f"Segment_{value}": painted == value for value in range(1, 7)})
+    assert np.array_equal(lung(segment(case, segment__mask="m.seg.nrrd")), lung(labels))
+    assert "value 5 of the mask lies in both lungs" in warnings(case, "segment")
+
+
+def test_named_masks_that_cannot_be_right(case, truth):
+    labels, affine = truth
+    right, left = np.isin(labels, (1, 2, 3)), np.isin(labels, (4, 5))
+    for segments, settings, expected in [
+        ({"Lung_L": right, "Lung_R": left}, {}, "names put left for right"),
+        ({"Heart": right, "Keuhko": left}, {}, "1 'Heart', 2 'Keuhko'. Say which are in segment.mask_labels"),
+        ({"a": right, "b": left}, {"segment__mask_labels": {"A": "left_lung", 2: "right_lung"}}, "left for right"),
+        ({"a": right, "b": left}, {"segment__mask_labels": {"c": "lung"}}, "no segment 'c'"),
+    ]:
+        write_dicom_seg(case / "mask.dcm", affine, segments)
+        message = refusal("segment", case, segment__mask="mask.dcm", **settings)
+        assert "mask.dcm" in message and expected in message
+    write_structure_set(case / "rs.dcm", affine, {"Lungs": right})
+    write_seg_nrrd(case / "m.seg.nrrd", affine, {"Lung_R": right}, {"Lung_L": left})
+    for name, expected in [("mask.dcm", "cut short"), ("rs.dcm", "cut short"), ("m.seg.nrrd", "cannot be read")]:
+        (case / name).write_bytes((case / name).read_bytes()[:-999])
+        assert expected in refusal("segment", case, segment__mask=name)
+    (case / "mask.dcm").write_bytes((case / "mask.dcm").read_bytes()[:150])  # GDCM aborts on this
+    assert "cut short" in refusal("segment", case, segment__mask="mask.dcm")
+
+
+def test_masks_that_are_flipped_or_of_another_scan(case, truth):
+    labels, affine = truth
+    lungs = (lung(labels) > 0).astype("u1")
+    smaller = affine @ [[0.85, 0, 0, 8], [0, 1.1, 0, -6], [0, 0, 0.8, 9], [0, 0, 0, 1]]
+    for values, own, expected in [
+        (lungs[::-1], affine, "flipped against the scan, left for right (mirrored):"),
+        (lungs[:, ::-1], affine, "flipped against the scan, front for back:"),
+        (labels[:, :, ::-1], affine, "flipped against the scan, head for feet"),
+        (lungs, np.diag([-1, -1, 1, 1]) @ affine, "left for right (mirrored) and front for back"),
+        (np.roll(lungs, 7, axis=1), affine, "mm off the lungs"),
+        (lungs, smaller, "of another scan"),
+    ]:
+        write_nifti(case / "mask.nii", values, own)
+        assert expected in refusal("segment", case, segment__mask="mask.nii")
+
+
+def test_a_right_mask_of_an_airless_lung_beside_an_injured_one(case, truth):
+    hu, affine = read_image(case / "out/load/ct.vti")
+    labels = lung(truth[0])
+    filled = ndimage.binary_dilation(np.isin(labels, (3, 4, 5))) & (hu < 0)
+    hu[filled] = np.random.default_rng(1).normal(30, 14, filled.sum())
+    assert np.array_equal(lung(rescan(case, hu, affine, segment__mask="generated/truth.nii.gz")), labels)
+    assert "outline" not in warnings(case, "segment")
+    write_nifti(case / "mask.nii", (labels[::-1] > 0).astype("u1"), affine)
+    assert "flipped" in refusal("segment", case, segment__mask="mask.nii")
 
 
 def test_labels_corrected_in_place_are_kept_and_used(case):
