@@ -1,7 +1,7 @@
 """A ParaView scene of the run in this folder.
 
 Open it with `paraview --script=scene.py`, or with File > Load State. It finds its files from its
-own place, so the output folder may be moved.
+own place, so the output folder may be moved. It is written for ParaView 5.11 to 6.
 """
 import inspect
 import os
@@ -11,19 +11,28 @@ from paraview import simple
 
 HERE = os.path.dirname(os.path.abspath(globals().get("__file__", inspect.stack()[0].filename)))
 
+# Viridis in even steps. The names of ParaView's own presets change between its versions.
+VIRIDIS = [
+    (0.267, 0.005, 0.329), (0.279, 0.175, 0.483), (0.230, 0.322, 0.546),
+    (0.173, 0.449, 0.558), (0.128, 0.567, 0.551), (0.158, 0.684, 0.502),
+    (0.369, 0.789, 0.383), (0.678, 0.864, 0.190), (0.993, 0.906, 0.144),
+]
+
 
 def colour(display: Any, view: Any, array: str, title: str, limits: tuple[float, float]) -> None:
     """Colours by a point array, on a fixed scale that the colour-blind can read."""
     simple.ColorBy(display, ("POINTS", array))
     table = simple.GetColorTransferFunction(array)
-    table.ApplyPreset("Viridis (matplotlib)", True)
+    table.ColorSpace = "Lab"
+    table.RGBPoints = [number for k, rgb in enumerate(VIRIDIS) for number in (k, *rgb)]
     table.AutomaticRescaleRangeMode = "Never"
     table.RescaleTransferFunction(*limits)
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(table, view)
     bar.Title, bar.ComponentTitle = title, ""
     bar.TitleFontSize = bar.LabelFontSize = 11
-    bar.RangeLabelFormat = bar.LabelFormat = "%.2f"
+    # From ParaView 6.1 on, formats are those of std::format and not of printf. The default tells which.
+    bar.RangeLabelFormat = bar.LabelFormat = "{:.2f}" if "{" in str(bar.RangeLabelFormat) else "%.2f"
 
 
 def show_scan(view: Any, bounds: tuple[float, ...]) -> None:
@@ -42,6 +51,7 @@ def show_scan(view: Any, bounds: tuple[float, ...]) -> None:
         simple.ColorBy(display, ("POINTS", "hu"))
     grey = simple.GetColorTransferFunction("hu")
     grey.AutomaticRescaleRangeMode = "Never"
+    grey.ColorSpace = "RGB"
     grey.RGBPoints = [-1000, 0, 0, 0, 400, 0.8, 0.8, 0.8]
 
 
