@@ -1,4 +1,5 @@
-# A Snakemake profile for Slurm. Add your --partition or --account to sbatch.
+# A profile for Slurm and Snakemake 7; later ones read config.v8+.yaml.
+# Add your --partition or --account to sbatch.
 cluster: >-
   sbatch --parsable --job-name=lungtwin-{rule} --cpus-per-task={threads} --mem={resources.mem_mb}M
   --time={resources.runtime} --output=.snakemake/log/slurm-%j.out
