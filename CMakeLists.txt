@@ -1,4 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
+if(NOT CMAKE_HOST_SYSTEM_NAME STREQUAL Linux OR NOT "${CMAKE_SYSTEM_NAME}" MATCHES "^(Linux)?$")
+    message(FATAL_ERROR "lungtwin builds only on Linux. Use Debian 12 in WSL or in a container, "
+        "as README.md shows under \"Systems\".")
+endif()
 project(lungtwin VERSION 0.1.0 LANGUAGES C CXX ASM
         DESCRIPTION "Patient-specific lung mechanics from a chest CT and a bedside recording")
 

@@ -2,6 +2,7 @@
 # Installs what is missing of the Debian packages for: build, test, lint.
 # Usage: scripts/install-packages.sh GROUP...
 set -euo pipefail
+"$(dirname "$0")/check-system.sh"
 
 declare -A groups=(
     [build]="g++ cmake ninja-build pkg-config libinsighttoolkit5-dev libvtk9-dev libgsl-dev
