@@ -15,9 +15,10 @@ typedef struct {
 
 typedef LT_LIST(part) part_list;
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define LT_FOR_PARTS(p, parts)                                                                     \
     for (part *p = (parts)->items; p < (parts)->items + (parts)->count; p++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Enough to recognise a file by, and few enough for one message. */
 static const int most_listed = 12;

@@ -148,11 +148,20 @@ def test_a_value_in_both_lungs_is_parted_and_named(case, truth):
     assert "value 5 of the mask lies in both lungs" in warnings(case, "segment")
 
 
+def test_a_segment_named_as_one_lung_that_holds_both(case, truth):
+    labels = lung(truth[0])
+    write_dicom_seg(case / "mask.dcm", truth[1], {"Lung_L": labels > 0})
+    found = lung(segment(case, segment__mask="mask.dcm"))
+    assert np.array_equal(found > 0, labels > 0) and np.array_equal(found > 3, labels > 3)
+    assert "segment 1 of the mask lies in both lungs" in warnings(case, "segment")
+
+
 def test_named_masks_that_cannot_be_right(case, truth):
     labels, affine = truth
     right, left = np.isin(labels, (1, 2, 3)), np.isin(labels, (4, 5))
     for segments, settings, expected in [
         ({"Lung_L": right, "Lung_R": left}, {}, "names put left for right"),
+        ({"Lung_L": right}, {}, "segment 1 lies on the other side"),
         ({"Heart": right, "Keuhko": left}, {}, "1 'Heart', 2 'Keuhko'. Say which are in segment.mask_labels"),
         ({"a": right, "b": left}, {"segment__mask_labels": {"A": "left_lung", 2: "right_lung"}}, "left for right"),
         ({"a": right, "b": left}, {"segment__mask_labels": {"c": "lung"}}, "no segment 'c'"),

@@ -23,15 +23,20 @@ const uint32_t pixel_data = 0x7fe00010;
 /* GDCM fills pixels that are cut short with zeros, and reports success. */
 class watched_file : public std::filebuf {
   public:
-    bool ended_early = false;
+    bool ended_early() const {
+        return fell_short;
+    }
 
   protected:
     std::streamsize xsgetn(char *bytes, std::streamsize count) override {
         const std::streamsize tag_bytes = 4; /* asking for one more tag is how the end is found */
         const std::streamsize got = std::filebuf::xsgetn(bytes, count);
-        ended_early = ended_early || (got < count && count > tag_bytes);
+        fell_short = fell_short || (got < count && count > tag_bytes);
         return got;
     }
+
+  private:
+    bool fell_short = false;
 };
 
 void add_all(lt_node *map, const gdcm::DataSet &data) {
@@ -111,7 +116,7 @@ void read_tree(lt_arena *arena, const char *path, lt_dicom_tree *tree) {
     const bool read = reader.Read();
     const gdcm::File &file = reader.GetFile();
     const bool deflated = file.GetHeader().GetDataSetTransferSyntax().IsEncoded();
-    lt::require(read && (deflated || !bytes.ended_early), damaged);
+    lt::require(read && (deflated || !bytes.ended_early()), damaged);
     tree->root = lt_node_new(arena, LT_NODE_MAP);
     add_all(tree->root, file.GetDataSet());
     if (arena->exhausted) {

@@ -42,7 +42,7 @@ bool read_any(lt_arena *arena, itk::ImageIOBase *file, lt_layers *layers) {
 }
 
 /* As many as fill the memory that the largest volume of floats takes. */
-const double most_values = 4.0 * LT_MAX_VOXELS;
+const double most_values = 4 * double{LT_MAX_VOXELS};
 
 void read_geometry(itk::ImageIOBase *file, lt_layers *layers) {
     lt::require(file->GetNumberOfDimensions() == 3, "it is not one volume, or layers of one");
