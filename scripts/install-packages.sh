@@ -1,5 +1,5 @@
 #!/bin/bash
-# Installs what is missing of the Debian packages for: build, test, lint.
+# Installs what is missing of the Debian packages for: build, unit, test, lint.
 # Usage: scripts/install-packages.sh GROUP...
 set -euo pipefail
 "$(dirname "$0")/check-system.sh"
@@ -7,7 +7,8 @@ set -euo pipefail
 declare -A groups=(
     [build]="g++ cmake ninja-build pkg-config libinsighttoolkit5-dev libvtk9-dev libgsl-dev
         libyaml-dev nettle-dev libmaxflow-dev libpng-dev zlib1g-dev python3-plotly"
-    [test]="libcmocka-dev libsuitesparse-dev python3-numpy python3-scipy python3-nibabel
+    [unit]="libcmocka-dev libsuitesparse-dev"
+    [test]="python3-numpy python3-scipy python3-nibabel
         python3-pydicom python3-gdcm python3-vtk9 python3-yaml python3-pytest python3-selenium
         python3-matplotlib chromium chromium-driver paraview xvfb xauth libgl1-mesa-dri libglx-mesa0
         snakemake man-db dpkg-dev file git locales time"

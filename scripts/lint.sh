@@ -1,18 +1,24 @@
 #!/bin/bash
 # Checks the format, and runs the linters and the type checker. Needs a configured build/.
+# Usage: scripts/lint.sh [c | scripts]
 set -euo pipefail
 cd "$(dirname "$0")/.."
-
 scripts/install-packages.sh lint
-git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
-scripts/check_layers.py
-git ls-files '*.sh' '*.bash' .ci/run | xargs shellcheck
-git ls-files '*.js' | xargs -n 1 node --check
-git ls-files '*.py' ':!tests/formats' | xargs /usr/bin/python3 -m flake8
-git ls-files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy
 
-# ITK's headers know no clang, so for its adapters clang poses as the GCC that built them.
-tidy=(clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option)
-git ls-files '*.c' '*.cpp' ':!*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}"
-git ls-files '*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}" \
-    --extra-arg=-include --extra-arg="$PWD/cmake/itk_for_clang.hpp"
+if [[ ${1:-} != c ]]; then
+    scripts/check_layers.py
+    git ls-files '*.sh' '*.bash' .ci/run | xargs shellcheck
+    git ls-files '*.js' | xargs -n 1 node --check
+    git ls-files '*.py' ':!tests/formats' | xargs /usr/bin/python3 -m flake8
+    git ls-files '*.py' ':!tests' | xargs /usr/bin/python3 -m mypy
+fi
+
+if [[ ${1:-} != scripts ]]; then
+    git ls-files '*.c' '*.h' '*.cpp' '*.hpp' | xargs clang-format --dry-run --Werror
+
+    # ITK's headers know no clang, so for its adapters clang poses as the GCC that built them.
+    tidy=(clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option)
+    git ls-files '*.c' '*.cpp' ':!*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}"
+    git ls-files '*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}" \
+        --extra-arg=-include --extra-arg="$PWD/cmake/itk_for_clang.hpp"
+fi

@@ -22,6 +22,9 @@ static const lt_discrepancy after_high = {.stiffer = 0, .softer = 0.095};
 static const lt_discrepancy after_low = {.stiffer = 0.06, .softer = 0};
 static const double full_excursion_mbar = 6;
 
+/* The plateau sinks this far while a lung settles after a step up, which is no way back. */
+static const double settling_mbar = 2;
+
 /* A slow change, such as the gain after a step of PEEP, errs this many times as much, either way.
  */
 static const double slow_factor = 4;
@@ -52,9 +55,10 @@ lt_discrepancy lt_discrepancy_of(const lt_fit_scope *scope, const lt_measures *b
     add_part(&sum, below_range, scope->lowest_pressure_mbar - peep);
     add_part(&sum, other_peep,
              fmax(peep - scope->highest_peep_mbar, scope->lowest_peep_mbar - peep));
-    add_part(&sum, after_high,
-             lt_ramp(fmin(descent, unseen_descent), 0, full_excursion_mbar) /
-                 (1 + seen_descent / full_excursion_mbar));
+    add_part(
+        &sum, after_high,
+        lt_ramp(fmin(descent, unseen_descent), 0, full_excursion_mbar) /
+            (1 + fmax(seen_descent - settling_mbar, 0) / (full_excursion_mbar - settling_mbar)));
     add_part(&sum, after_low, lt_ramp(unseen_ascent, 0, full_excursion_mbar));
     return sum;
 }
