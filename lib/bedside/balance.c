@@ -185,21 +185,21 @@ static double misfit_mbar(const lt_bedside *bedside) {
     return lt_bedside_fit_compartment(bedside, lt_bedside_estimate_lag_s(bedside)).error_mbar;
 }
 
-/* Under an uneven sensor the flow rests at zero as it is. Without any pause, a fair fit of one
- * compartment speaks for it, unless the loss could as well be a leak. */
+/* A clearly better fit of one compartment decides. Failing that, under an uneven sensor the flow
+ * rests at zero as it is. Without any pause, a fair fit speaks for it against a large offset. */
 static bool is_uneven(const lt_bedside *scaled, const lt_bedside *shifted, const removal *offset,
                       bool leaking) {
     const double enough_rest_share = 0.05;
     const double implausible_offset_ml_s = 30;
-    if (leaking && misfit_mbar(scaled) < fits_better * misfit_mbar(shifted)) {
-        return true;
+    const double ratio = misfit_mbar(scaled) / misfit_mbar(shifted);
+    if (leaking ? fmin(ratio, 1 / ratio) < fits_better : 1 / ratio < clearly_less) {
+        return ratio < 1;
     }
     const double rest[] = {share_at_rest(shifted), share_at_rest(scaled)};
     if (fmax(rest[0], rest[1]) > enough_rest_share) {
         return rest[1] > 1.5 * rest[0];
     }
-    return !leaking && fabs(offset->least) > implausible_offset_ml_s &&
-           misfit_mbar(scaled) < 1.2 * misfit_mbar(shifted);
+    return !leaking && fabs(offset->least) > implausible_offset_ml_s && ratio < 1.2;
 }
 
 lt_status lt_bedside_balance(lt_arena *arena, double given_offset_ml_s, lt_bedside *bedside) {

@@ -28,12 +28,12 @@ typedef enum { LT_SQUARE_FLOW, LT_FALLING_FLOW } lt_flow_shape;
 
 /* The keys of every kind. One that is not given, and has no default, is NaN, -1 or null. */
 typedef struct lt_manoeuvre {
-    lt_manoeuvre_kind kind;
     const char *place; /* "case.yaml:12: pressure_control" */
     double peep_mbar, peak_mbar, driving_mbar, pressure_mbar, high_mbar, low_mbar;
     double from_mbar, to_mbar, end_mbar, step_mbar;
     double tidal_volume_ml, flow_ml_s, from_ml_s, to_ml_s;
     double t_insp_s, t_exp_s, t_high_s, t_low_s, rise_s, pause_s, hold_s, duration_s, from_s, to_s;
+    lt_manoeuvre_kind kind;
     int breaths, times;
     int flow_shape; /* lt_flow_shape */
     int drive;      /* lt_control */

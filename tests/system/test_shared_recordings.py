@@ -25,6 +25,10 @@ def replay(case, name, **settings):
     return figures(case, "simulate")["runs"]["bedside"]
 
 
+def kappa(case):
+    return read_yaml(case / "out/calibrate/parameters.yaml")["parameters"]["kappa_mbar"]
+
+
 def staircase(folder, name):
     subprocess.run([sys.executable, "-B", SHARED / "tools/staircase.py", name, folder / "staircase.csv"], check=True)
     return folder / "staircase.csv"
@@ -43,12 +47,20 @@ def test_the_model_follows_a_whole_loop(patient, tmp_path):
     assert "airless" not in warnings(patient, "calibrate")
 
 
-def test_prediction_of_another_model(patient):
+def test_prediction_of_another_model(patient, tmp_path):
     unseen = replay(patient, "synthetic-ards.csv", calibrate__windows_s=[[0, 164]])["unseen"]
     assert unseen["band_coverage"] >= 0.8 and unseen["band_half_width_median"] < 0.06
     assert unseen["tidal_volume_error_median"] <= 0.05 and unseen["tidal_volume_error_p90"] <= 0.1
     assert unseen["ppl_swing_error_median_mbar"] <= 0.5
     assert figures(patient, "pleural")["chest_wall_elastance_mbar_l"] == approx(5.5, rel=0.1)
+
+    # A leak or a disconnection leaves the fit alone.
+    clean = kappa(patient)
+    for kind in ("leak", "disconnection_with_flow"):
+        subprocess.run([sys.executable, "-B", SHARED / "tools/awkward_recordings.py", kind, tmp_path / kind], check=True)
+        for stage in ("pleural", "calibrate"):
+            run(stage, patient, recording=str(tmp_path / kind), calibrate__windows_s=[[0, 164]])
+        assert kappa(patient) == approx(clean, rel=0.15) and kind.split("_")[0] in warnings(patient, "pleural")
 
 
 @pytest.mark.parametrize("name", ["pb840-ards.txt", "pb840-hold.txt", "servo-u-spanish.txt", "labchart.txt"])
@@ -74,15 +86,3 @@ def test_ward_recordings_run_to_a_report(patient, number, passive):
     assert 20 < found["fitted_breaths"] < sum(found["breaths"].values()) / 5
     seen = figures(patient, "simulate")["runs"]["bedside"]["seen"]
     assert seen["tidal_volume_error_median"] < 0.1 and "POOR FIT" not in said and "are replayed" in notes(patient, "simulate")
-
-
-def test_a_leak_or_a_disconnection_leaves_the_fit_alone(patient, tmp_path):
-    def kappa(path):
-        for stage in ("pleural", "calibrate"):
-            run(stage, patient, recording=str(path), calibrate__windows_s=[[0, 164]])
-        return read_yaml(patient / "out/calibrate/parameters.yaml")["parameters"]["kappa_mbar"]
-
-    clean = kappa(SHARED / "recordings/synthetic-ards.csv")
-    for kind in ("leak", "disconnection_with_flow"):
-        subprocess.run([sys.executable, "-B", SHARED / "tools/awkward_recordings.py", kind, tmp_path / kind], check=True)
-        assert kappa(tmp_path / kind) == approx(clean, rel=0.15)
