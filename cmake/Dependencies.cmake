@@ -5,6 +5,8 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 pkg_check_modules(MAXFLOW REQUIRED IMPORTED_TARGET maxflow)
+pkg_check_modules(ZIP REQUIRED IMPORTED_TARGET libzip)
+find_path(NIFTI_HEADERS nifti/nifti2.h REQUIRED)
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 

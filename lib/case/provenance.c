@@ -19,6 +19,7 @@ static lt_status add_inputs(const lt_case *config, const lt_stage_info *info, lt
         if (path) {
             LT_REQUIRE(lt_path_exists(path), "%s: does not exist. Correct '%s' in %s.", path, *key,
                        config->path);
+            path = lt_path_stands_for(config->arena, path);
             LT_REQUIRE(!lt_path_within(lt_case_output(config, ""), path),
                        "%s: holds the output folder. Move the files into a folder of their own, or "
                        "set 'output' in %s to somewhere else.",

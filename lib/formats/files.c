@@ -6,6 +6,7 @@
 #include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -63,6 +64,12 @@ bool lt_path_within(const char *path, const char *folder) {
     const size_t length = strlen(outer);
     return strncmp(inner, outer, length) == 0 &&
            (inner[length] == '/' || inner[length] == '\0' || length == 1);
+}
+
+const char *lt_path_stands_for(lt_arena *arena, const char *path) {
+    return strcasecmp(lt_path_name(path), "DICOMDIR") == 0 && !lt_path_is_folder(path)
+               ? lt_path_folder(arena, path)
+               : path;
 }
 
 const char *lt_program_folder(lt_arena *arena) {

@@ -29,6 +29,10 @@ const char *lt_path_real(lt_arena *arena, const char *path);
 /* True if both exist, and `path` is `folder` or lies under it. */
 bool lt_path_within(const char *path, const char *folder);
 
+/* The index of a disc, its DICOMDIR, stands for the folder that holds it. Any other path stands
+ * for itself. */
+const char *lt_path_stands_for(lt_arena *arena, const char *path);
+
 /* The folder of the running program. */
 const char *lt_program_folder(lt_arena *arena);
 

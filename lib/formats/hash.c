@@ -1,6 +1,7 @@
 #include "lib/formats/hash.h"
 
 #include "lib/formats/files.h"
+#include "lib/formats/nifti.h"
 
 #include <errno.h>
 #include <nettle/base16.h>
@@ -20,12 +21,13 @@ static lt_status add_file(struct sha256_ctx *context, const char *path) {
     return LT_OK;
 }
 
-/* The file that holds the voxels of a detached MetaImage, NRRD or Analyze header; else null. */
+/* The voxels of a detached MetaImage or NRRD header, or the other half of a NIfTI pair; else null.
+ */
 static const char *data_file(lt_arena *arena, const char *path) {
     const char *extension = strrchr(lt_path_name(path), '.');
     FILE *stream = NULL;
-    if (extension && strcasecmp(extension, ".hdr") == 0) {
-        return lt_format(arena, "%.*s.img", (int)(extension - path), path);
+    if (lt_nifti_is_named(path)) {
+        return lt_nifti_partner(arena, path);
     }
     if (!extension || (strcasecmp(extension, ".mhd") != 0 && strcasecmp(extension, ".nhdr") != 0) ||
         lt_input_open(arena, path, &stream) != LT_OK) {

@@ -20,7 +20,9 @@ namespace {
 const uint32_t pixel_data = 0x7fe00010;
 const uint32_t shared_groups = 0x52009229;
 const uint32_t frame_groups = 0x52009230;
-const uint32_t geometry_and_rescale_groups[] = {0x00209113, 0x00209116, 0x00289110, 0x00289145};
+/* Position, orientation, spacing, rescale, frame content, the two gatings, and the kernel. */
+const uint32_t wanted_groups[] = {0x00209113, 0x00209116, 0x00289110, 0x00289145,
+                                  0x00209111, 0x00209253, 0x00189118, 0x00189314};
 
 void put(gdcm::DataSet &data, const gdcm::Tag &tag, gdcm::VR kind, const void *bytes, size_t size) {
     gdcm::DataElement element(tag);
@@ -100,12 +102,15 @@ lt_status lt_dicom_read_frame_headers(lt_arena *arena, const char *path, int fra
         read_header(reader, path);
         const gdcm::File &file = reader.GetFile();
         const auto shared = items(file.GetDataSet(), shared_groups);
-        const auto own = items(file.GetDataSet(), frame_groups);
+        auto own = items(file.GetDataSet(), frame_groups);
+        if (own.empty() && frames == 1) {
+            own.emplace_back(); /* a single frame may keep everything in the shared groups */
+        }
         lt::require(own.size() == static_cast<size_t>(frames),
                     "it does not say where each frame lies");
         for (const auto &frame : own) {
             for (const auto &groups : {shared.empty() ? frame : shared[0], frame}) {
-                for (const uint32_t group : geometry_and_rescale_groups) {
+                for (const uint32_t group : wanted_groups) {
                     for (const auto &item : items(groups, group)) {
                         take(arena, file, item, attributes, count);
                     }

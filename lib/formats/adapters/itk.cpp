@@ -1,44 +1,21 @@
 #include "lib/formats/adapters/itk.h"
 
 #include "lib/formats/adapters/itk_image.hpp"
+#include "lib/formats/nifti.h"
 
 #include <itkGDCMImageIO.h>
 #include <itkImageFileWriter.h>
-#include <itkMetaDataObject.h>
 #include <itkMetaImageIO.h>
 #include <itkNearestNeighborInterpolateImageFunction.h>
 #include <itkNiftiImageIO.h>
 #include <itkNrrdImageIO.h>
 #include <itkResampleImageFilter.h>
 
-#include <cstring>
-#include <memory>
 #include <vector>
-#include <zlib.h>
 
 namespace {
 
-const char cut_short[] = "it ends before its last voxel";
-
-/* The NIfTI library fills a file that ends early with zeros. zlib reads plain files too. */
-void check_nifti_whole(itk::ImageIOBase *file, const std::string &path) {
-    std::string offset;
-    std::string bits;
-    if (path.rfind(".nii") == std::string::npos ||
-        path.size() - path.rfind(".nii") > strlen(".nii.gz") ||
-        !itk::ExposeMetaData(file->GetMetaDataDictionary(), "vox_offset", offset) ||
-        !itk::ExposeMetaData(file->GetMetaDataDictionary(), "bitpix", bits)) {
-        return;
-    }
-    const std::unique_ptr<gzFile_s, decltype(&gzclose)> stream(gzopen(path.c_str(), "rb"), gzclose);
-    const size_t voxel_bytes = std::stoul(bits) / 8;
-    const auto last =
-        static_cast<z_off_t>(std::stoul(offset) + file->GetImageSizeInPixels() * voxel_bytes - 1);
-    char byte = 0;
-    lt::require(stream && gzseek(stream.get(), last, SEEK_SET) == last &&
-                    gzread(stream.get(), &byte, 1) == 1,
-                cut_short);
-}
+const char cut_short[] = "it is cut short, and ends before its last voxel";
 
 /* DICOM is the last resort, because it has no extension and need not have a preamble. */
 itk::ImageIOBase::Pointer format_of(const char *path) {
@@ -109,6 +86,9 @@ void write(const char *path, const lt_grid *grid, const void *values) {
 } // namespace
 
 lt_status lt_itk_read_volume(lt_arena *arena, const char *path, lt_volume *volume) {
+    if (lt_nifti_is_named(path)) {
+        return lt_nifti_read(arena, path, "a label map", volume, nullptr);
+    }
     return lt::guard(
         LT_BAD_INPUT, path, "cannot be read as an image",
         "Give one whole volume as DICOM, NIfTI, NRRD or MetaImage.", [&] {
@@ -116,7 +96,6 @@ lt_status lt_itk_read_volume(lt_arena *arena, const char *path, lt_volume *volum
             file->SetFileName(path);
             file->ReadImageInformation();
             read_geometry(file, volume);
-            check_nifti_whole(file, path);
             volume->values = lt::allocate<float>(arena, file->GetImageSizeInPixels());
             lt::require(read_any<short, unsigned short, unsigned char, char, int, unsigned, long,
                                  unsigned long, long long, unsigned long long, float, double>(
