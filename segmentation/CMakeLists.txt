@@ -6,7 +6,11 @@ if(LUNGTWIN_SANITIZE)
         PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
 endif()
 
-lungtwin_stage(load load/main.c load/align.c load/load.c load/series.c load/stack.c)
+lungtwin_stage(load load/main.c load/align.c load/bearings.c load/chest_size.c load/choice.c
+    load/header.c load/load.c load/orientation.c load/phases.c load/series.c load/stack.c
+    load/survey.c load/tube.c load/values.c imaging/map.c)
+target_link_libraries(lt_load PUBLIC lt_image_filters)
+
 lungtwin_stage(segment main.c aeration.c airways/airways.c airways/lumen.c
     airways/naming.c check_picture.c chest.c lobes/fissure.c
     lobes/lobes.c lobes/slab.c lung/airless.c lung/cage.c lung/diaphragm.c lung/edges.c lung/gas.c

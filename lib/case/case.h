@@ -26,6 +26,8 @@ typedef struct {
 typedef struct {
     const char *series;
     int position; /* lt_position */
+    const char *orientation;
+    lt_vec voxel_mm;
 } lt_load_settings;
 
 typedef struct {

@@ -4,7 +4,7 @@
 
 const lt_stage_info lt_pipeline[LT_STAGES] = {
     [LT_LOAD] =
-        {"load", "Reads the CT into Hounsfield units in patient coordinates.", {0}, {"ct"}, 1},
+        {"load", "Reads the CT into Hounsfield units in patient coordinates.", {0}, {"ct"}, 2},
     [LT_SEGMENT] = {"segment",
                     "Finds the lungs, their lobes, the central airways and the oesophagus.",
                     {LT_FILE_CT, LT_FILE_GRAVITY},

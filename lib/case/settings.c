@@ -51,9 +51,15 @@ static const lt_field recording_events[] = {
 
 static const lt_field load[] = {
     {LT_FIELD(TEXT, lt_load_settings, series), .example = "3",
-     .help = "Number or UID of the DICOM series. Default: the best axial CT."},
+     .help = "Number or UID of the DICOM series; 3/2 is the second numbered 3. Default: the best "
+             "axial CT."},
     {LT_CHOICE(lt_load_settings, position, "supine, prone, left_side_down, right_side_down"),
      .example = "supine", .help = "How the patient lay. Default: as DICOM says, or else supine."},
+    {LT_FIELD(TEXT, lt_load_settings, orientation), .example = "LPS",
+     .help = "Where the array's three axes point: L or R, P or A, S or I. Default: as the header "
+             "says."},
+    {LT_FIELD(POINT, lt_load_settings, voxel_mm), .example = "[0.7, 0.7, 1.25]",
+     .help = "The voxel size along the array's three axes. Default: as the header says."},
     {0},
 };
 
@@ -194,7 +200,7 @@ static const lt_field titrate[] = {
 const lt_field lt_settings[] = {
     {LT_INTEGER(lt_case, format, 1, LT_FORMAT), .fallback = "1", .help = "Version of this file."},
     {LT_FIELD(TEXT, lt_case, ct), .required = true, .example = "dicom/",
-     .help = "A DICOM folder, or a NIfTI, NRRD or MetaImage file."},
+     .help = "A DICOM folder, zip file or DICOMDIR, or a NIfTI, NRRD or MetaImage file."},
     {LT_FIELD(TEXT, lt_case, recording), .example = "ventilator.csv",
      .help = "The bedside recording. Without one, the paper's patient stands in."},
     {LT_FIELD(TEXT, lt_case, output), .fallback = "out", .help = "The folder for all results."},

@@ -3,8 +3,7 @@
 #include "lib/common/log.h"
 #include "lib/formats/adapters/itk.h"
 
-/* For each patient axis, the volume's axis that runs most nearly along it. */
-static const int *match_axes(const lt_volume *volume) {
+const int *lt_align_match_axes(const lt_volume *volume) {
     static const int orders[][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2},
                                     {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
     const int *best = orders[0];
@@ -70,7 +69,7 @@ static const int least_side_voxels = 8;
 static const double most_stray_voxels = 0.25;
 
 lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct) {
-    const int *source = match_axes(volume);
+    const int *source = lt_align_match_axes(volume);
     double stray = 0;
     double voxels = 1;
     for (int axis = 0; axis < 3; axis++) {
@@ -78,8 +77,8 @@ lt_status lt_align_volume(lt_arena *arena, const lt_volume *volume, lt_ct *ct) {
         LT_REQUIRE(spacing >= least_spacing_mm && spacing <= most_spacing_mm &&
                        isfinite(lt_vec_length(volume->origin)) &&
                        isfinite(lt_vec_length(volume->step[axis])),
-                   "its voxels are %g mm along one axis. Give a scan whose geometry is in "
-                   "millimetres, with voxels of 0.05 to 20 mm.",
+                   "its voxels are %g mm along one axis, and those of a CT are 0.05 to 20 mm. "
+                   "Set load.voxel_mm to the true voxel size.",
                    spacing);
     }
     for (int axis = 0; axis < 3; axis++) {

@@ -3,10 +3,16 @@
 #include "lib/case/image_files.h"
 #include "lib/common/log.h"
 #include "lib/formats/adapters/itk.h"
+#include "lib/formats/archive.h"
 #include "lib/formats/files.h"
-#include "segmentation/load/align.h"
-#include "segmentation/load/series.h"
+#include "lib/formats/nifti.h"
+#include "segmentation/load/choice.h"
+#include "segmentation/load/header.h"
 #include "segmentation/load/stack.h"
+#include "segmentation/load/values.h"
+
+#include <fnmatch.h>
+#include <string.h>
 
 static const struct {
     const char *name;
@@ -18,89 +24,102 @@ static const struct {
     [LT_RIGHT_SIDE_DOWN] = {"right_side_down", {-1, 0, 0}},
 };
 
-static size_t voxel_count(const lt_volume *volume) {
-    return (size_t)volume->size[0] * (size_t)volume->size[1] * (size_t)volume->size[2];
+/* A scan as its files give it. */
+typedef struct {
+    lt_volume volume;
+    int position;  /* lt_position, or -1 if it is not stored */
+    bool oriented; /* false if the header does not say where the axes point */
+} stored_scan;
+
+static lt_status read_unpacked(lt_arena *arena, const char *path, const char *choice,
+                               stored_scan *scan) {
+    *scan = (stored_scan){.position = -1, .oriented = true};
+    if (!lt_path_is_folder(path) && !lt_series_is_dicom(path)) {
+        return lt_nifti_is_named(path)
+                   ? lt_nifti_read(arena, path, "the scan", &scan->volume, &scan->oriented)
+                   : lt_itk_read_volume(arena, path, &scan->volume);
+    }
+    lt_series_list list;
+    lt_series series;
+    LT_TRY(lt_series_find(arena, path, &list));
+    LT_TRY_IN(path, lt_series_choose(&list, choice, &series));
+    scan->position = series.position;
+    return lt_stack_read(arena, path, &series, &scan->volume);
 }
 
-/* Air and aerated lung, with room for noise but not for the padding round the field of view. */
-static const float least_gas_hu = -1100;
-static const float most_gas_hu = -400;
-
-/* From fat to enhanced organs. */
-static const float least_tissue_hu = -200;
-static const float most_tissue_hu = 200;
-
-/* Where that tissue lies if the offset of 1024 was left in. Otherwise only dense bone is there. */
-static const float least_shifted_hu = 850;
-static const float most_shifted_hu = 1200;
-
-/* Dense bone fills less of a scan than one voxel in so many. */
-static const size_t shifted_one_in = 20;
-
-/* Even a loosely framed chest has gas, and tissue, in more than one voxel in so many. */
-static const size_t present_one_in = 200;
-
-/* A chest in Hounsfield units has much gas near -1000, much tissue near 0, and little at 1000. */
-static lt_status check_hounsfield(const lt_volume *volume) {
-    size_t gas = 0;
-    size_t tissue = 0;
-    size_t shifted_tissue = 0;
-    float low = INFINITY;
-    float high = -INFINITY;
-    const size_t count = voxel_count(volume);
-    for (size_t i = 0; i < count; i++) {
-        const float value = volume->values[i];
-        gas += value > least_gas_hu && value < most_gas_hu;
-        tissue += value > least_tissue_hu && value < most_tissue_hu;
-        shifted_tissue += value > least_shifted_hu && value < most_shifted_hu;
-        low = value < low ? value : low;
-        high = value > high ? value : high;
+/* The one image file in a folder that holds no DICOM; else the folder. macOS adds a file that
+ * starts with a dot, unpacked as an underscore, for each real one. */
+static lt_status find_scan(lt_arena *arena, const char *folder, const char **path) {
+    lt_names names;
+    LT_TRY(lt_folder_list(arena, folder, &names));
+    const char *image = NULL;
+    int images = 0;
+    *path = folder;
+    for (int i = 0; i < names.count; i++) {
+        const char *file = lt_path_join(arena, folder, names.items[i]);
+        if (fnmatch("!(__*).@(nii|nii.gz|hdr|nrrd|mha)", lt_path_name(file), FNM_EXTMATCH) == 0) {
+            image = file;
+            images++;
+        } else if (lt_series_is_dicom(file)) {
+            return LT_OK;
+        }
     }
-    LT_REQUIRE(shifted_tissue < count / shifted_one_in || gas > shifted_tissue,
-               "its values are not Hounsfield units: soft tissue lies near 1000, so they seem "
-               "offset by 1024. Export the scan again with its rescale applied.");
-    LT_REQUIRE(gas > count / present_one_in && tissue > count / present_one_in,
-               "its values, from %g to %g, are not those of a chest CT in Hounsfield units, with "
-               "air near -1000 and tissue near 0. Give the original CT, not a mask or a windowed "
-               "or normalised copy.",
-               low, high);
+    *path = images == 1 ? image : folder;
     return LT_OK;
 }
 
-/* Padding becomes air before anything is interpolated, so that it is never blended in. */
-static void limit_range(lt_volume *volume) {
-    size_t undefined = 0;
-    const size_t count = voxel_count(volume);
-    for (size_t i = 0; i < count; i++) {
-        const float value = volume->values[i];
-        undefined += isnan(value) != 0;
-        volume->values[i] = value > LT_MAX_HU ? LT_MAX_HU : value > LT_AIR_HU ? value : LT_AIR_HU;
+/* The scratch `folder` is gone by the time the message is read, so the archive stands for it. */
+static void name_archive_in_error(lt_arena *arena, const char *folder, const char *archive) {
+    const char *rest = lt_format(arena, "%s", lt_error_message());
+    const char *text = "";
+    for (const char *at = strstr(rest, folder); at; at = strstr(rest, folder)) {
+        text = lt_format(arena, "%s%.*s%s", text, (int)(at - rest), rest, archive);
+        rest = at + strlen(folder);
     }
-    if (undefined > 0) {
-        lt_log_warn("%zu voxels hold no number, and are taken as air", undefined);
-    }
+    lt_error_set("%s%s", text, rest);
 }
 
-static lt_status read_volume(lt_arena *arena, const char *path, const char *choice,
-                             lt_volume *volume, int *position) {
-    *position = -1;
-    if (!lt_path_is_folder(path) && !lt_series_is_dicom(path)) {
-        return lt_itk_read_volume(arena, path, volume);
-    }
-    lt_series series;
-    LT_TRY(lt_series_choose(arena, path, choice, &series));
-    *position = series.position;
-    return lt_stack_read(arena, path, &series, volume);
-}
-
-lt_status lt_load_ct(lt_arena *arena, const char *path, const char *series, lt_ct *ct,
-                     int *position) {
+/* A zip file is unpacked within the stage's draft, which the next run clears after a kill. */
+static lt_status read_scan(lt_arena *arena, const lt_stage *stage, const char *path,
+                           stored_scan *scan) {
     LT_SCRATCH(scratch);
-    lt_volume volume;
-    LT_TRY(read_volume(scratch, path, series, &volume, position));
-    LT_TRY_IN(path, check_hounsfield(&volume));
-    limit_range(&volume);
-    LT_TRY_IN(path, lt_align_volume(arena, &volume, ct));
+    const char *choice = stage->config->load.series;
+    if (!lt_archive_is_zip(path)) {
+        return read_unpacked(arena, lt_path_stands_for(arena, path), choice, scan);
+    }
+    const char *folder = lt_path_join(scratch, stage->draft, "unpacked");
+    const char *inner = NULL;
+    LT_TRY(lt_archive_unpack(scratch, path, folder));
+    LT_TRY(find_scan(scratch, folder, &inner));
+    const lt_status status = read_unpacked(arena, inner, choice, scan);
+    if (status != LT_OK) {
+        name_archive_in_error(scratch, folder, path);
+    }
+    return status;
+}
+
+/* `position` is an lt_position, or -1 if it is not stored. */
+static lt_status load_ct(const lt_stage *stage, lt_ct *ct, int *position) {
+    LT_SCRATCH(scratch);
+    const lt_load_settings *settings = &stage->config->load;
+    const char *path = lt_case_file(stage->config, "ct");
+    stored_scan scan;
+    LT_TRY(read_scan(scratch, stage, path, &scan));
+    LT_TRY_IN(path, lt_values_settle(&scan.volume));
+    const lt_orientation stored = lt_orientation_of(&scan.volume);
+    LT_TRY_IN(path, lt_header_settle(stage->arena, settings, scan.oriented, &scan.volume, ct));
+    const lt_orientation used = lt_orientation_of(&scan.volume);
+    lt_node_add_text(stage->figures, "orientation", used.letters);
+
+    *position = scan.position;
+    if (scan.position >= 0 && settings->position < 0) {
+        const lt_vec down = positions[scan.position].gravity;
+        if (lt_vec_dot(down, lt_orientation_map(stored, used, down)) <= 0) {
+            lt_log_warn("load.orientation turns the body, so the header's position, %s, may be "
+                        "wrong as well; state it in load.position",
+                        positions[scan.position].name);
+        }
+    }
     return LT_OK;
 }
 
@@ -108,8 +127,7 @@ lt_status lt_load_stage(const lt_stage *stage) {
     const lt_load_settings *settings = &stage->config->load;
     lt_ct ct;
     int position = -1;
-    LT_TRY(lt_load_ct(stage->arena, lt_case_file(stage->config, "ct"), settings->series, &ct,
-                      &position));
+    LT_TRY(load_ct(stage, &ct, &position));
     if (settings->position >= 0) {
         position = settings->position;
     } else if (position < 0) {

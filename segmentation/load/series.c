@@ -4,9 +4,11 @@
 #include "lib/common/text.h"
 #include "lib/formats/adapters/dicom.h"
 #include "lib/formats/files.h"
+#include "segmentation/load/phases.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     UID,
@@ -27,24 +29,54 @@ enum {
     SLOPE,
     INTERCEPT,
     SOP_CLASS,
+    PHOTOMETRIC,
+    INSTANCE,
+    BREATH_PHASE,
+    HEART_PHASE,
+    TIME_POINT,
+    FRAME_TIME_POINT,
+    FRAME_ACQUISITION,
+    STUDY,
+    PATIENT_ID,
+    PATIENT_NAME,
     TAGS
 };
 
-/* No name, ID, date or free text is among these. */
+/* The last three identify the patient. They are only compared. */
 static const uint32_t tags[TAGS] = {
-    [UID] = 0x0020000e,      [NUMBER] = 0x00200011,     [ACQUISITION] = 0x00200012,
-    [MODALITY] = 0x00080060, [IMAGE_TYPE] = 0x00080008, [KERNEL] = 0x00181210,
-    [POSITION] = 0x00185100, [ORIGIN] = 0x00200032,     [ORIENTATION] = 0x00200037,
-    [SPACING] = 0x00280030,  [ROWS] = 0x00280010,       [COLUMNS] = 0x00280011,
-    [FRAMES] = 0x00280008,   [PADDING] = 0x00280120,    [SIGNED] = 0x00280103,
-    [SLOPE] = 0x00281053,    [INTERCEPT] = 0x00281052,  [SOP_CLASS] = 0x00080016,
+    [UID] = 0x0020000e,
+    [NUMBER] = 0x00200011,
+    [ACQUISITION] = 0x00200012,
+    [MODALITY] = 0x00080060,
+    [IMAGE_TYPE] = 0x00080008,
+    [KERNEL] = 0x00181210,
+    [POSITION] = 0x00185100,
+    [ORIGIN] = 0x00200032,
+    [ORIENTATION] = 0x00200037,
+    [SPACING] = 0x00280030,
+    [ROWS] = 0x00280010,
+    [COLUMNS] = 0x00280011,
+    [FRAMES] = 0x00280008,
+    [PADDING] = 0x00280120,
+    [SIGNED] = 0x00280103,
+    [SLOPE] = 0x00281053,
+    [INTERCEPT] = 0x00281052,
+    [SOP_CLASS] = 0x00080016,
+    [PHOTOMETRIC] = 0x00280004,
+    [INSTANCE] = 0x00200013,
+    [BREATH_PHASE] = 0x00209245,
+    [HEART_PHASE] = 0x00209241,
+    [TIME_POINT] = 0x00200100,
+    [FRAME_TIME_POINT] = 0x00209128,
+    [FRAME_ACQUISITION] = 0x00209156,
+    [STUDY] = 0x0020000d,
+    [PATIENT_ID] = 0x00100020,
+    [PATIENT_NAME] = 0x00100010,
 };
 
 static const char ct_image_class[] = "1.2.840.10008.5.1.4.1.1.2";
 static const char enhanced_ct_classes[] =
     "1.2.840.10008.5.1.4.1.1.2.1, 1.2.840.10008.5.1.4.1.1.2.2";
-
-typedef LT_LIST(lt_series) series_list;
 
 static bool read_header(lt_arena *arena, const char *path, lt_dicom_attribute *header) {
     for (int i = 0; i < TAGS; i++) {
@@ -97,22 +129,32 @@ static double padding_hu(const lt_dicom_attribute *header) {
 }
 
 /* False if the file is no image with a place in the patient. */
-static bool describe(const lt_dicom_attribute *header, lt_series *series, lt_slice *slice) {
+static bool describe(lt_arena *arena, const lt_dicom_attribute *header, lt_series *series,
+                     lt_slice *slice) {
     *series = (lt_series){
         .uid = header[UID].text,
         .number = header[NUMBER].text,
         .modality = header[MODALITY].text,
         .image_type = header[IMAGE_TYPE].text,
         .kernel = header[KERNEL].text,
+        .patient = lt_format(arena, "%s\\%s", header[PATIENT_ID].text, header[PATIENT_NAME].text),
+        .study = header[STUDY].text,
         .position = parse_position(header[POSITION].text),
         .size = {(int)number_or(header[COLUMNS].text, 0), (int)number_or(header[ROWS].text, 0)},
-
     };
     slice->padding_hu = padding_hu(header);
     slice->slope = number_or(header[SLOPE].text, 1);
     slice->intercept = number_or(header[INTERCEPT].text, 0);
     slice->frames = (int)number_or(header[FRAMES].text, 1);
-    slice->acquisition = (int)number_or(header[ACQUISITION].text, 0);
+    slice->instance = (int)number_or(header[INSTANCE].text, 0);
+    slice->marks[LT_MARK_BREATH] = number_or(header[BREATH_PHASE].text, 0);
+    slice->marks[LT_MARK_HEARTBEAT] = number_or(header[HEART_PHASE].text, 0);
+    slice->marks[LT_MARK_TIME] =
+        number_or(header[FRAME_TIME_POINT].text, number_or(header[TIME_POINT].text, 0));
+    slice->marks[LT_MARK_ACQUISITION] =
+        number_or(header[FRAME_ACQUISITION].text, number_or(header[ACQUISITION].text, 0));
+    /* MONOCHROME1 only says how to show the values, but ITK would invert them. */
+    slice->own_rescale |= lt_text_equal(header[PHOTOMETRIC].text, "MONOCHROME1");
     double origin[3];
     double axes[6];
     double spacing[2];
@@ -134,18 +176,25 @@ static lt_vec normal_of(const lt_series *series) {
 /* Headers round their decimals, so one series' pixel steps may differ by this much. */
 static const double same_step_mm = 1e-3;
 
-/* A scout or a reformat may share its UID with the scan, so the geometry must agree as well. */
-static bool same_series(const lt_series *a, const lt_series *b) {
+/* A scout or a reformat may share its UID with the scan, and an anonymiser may give one UID to all,
+ * so the rest must agree as well. */
+static bool same_but_for_study(const lt_series *a, const lt_series *b) {
     return lt_text_equal(a->uid, b->uid) && lt_text_equal(a->number, b->number) &&
+           lt_text_equal(a->patient, b->patient) && lt_text_equal(a->kernel, b->kernel) &&
+           !strstr(a->image_type, "DERIVED") == !strstr(b->image_type, "DERIVED") &&
            a->size[0] == b->size[0] && a->size[1] == b->size[1] &&
            lt_vec_distance(a->step[0], b->step[0]) < same_step_mm &&
            lt_vec_distance(a->step[1], b->step[1]) < same_step_mm;
 }
 
+static bool same_series(const lt_series *a, const lt_series *b) {
+    return lt_text_equal(a->study, b->study) && same_but_for_study(a, b);
+}
+
 static lt_status add_image(lt_arena *arena, const lt_dicom_attribute *header, lt_slice slice,
-                           series_list *list) {
+                           lt_series_list *list) {
     lt_series own;
-    if (!describe(header, &own, &slice)) {
+    if (!describe(arena, header, &own, &slice)) {
         return LT_OK;
     }
     int index = 0;
@@ -165,7 +214,7 @@ static lt_status add_image(lt_arena *arena, const lt_dicom_attribute *header, lt
 enum { MAX_FRAMES = 100000 };
 
 static lt_status add_frames(lt_arena *arena, const char *path, const lt_dicom_attribute *header,
-                            int frames, series_list *list) {
+                            int frames, lt_series_list *list) {
     lt_dicom_attribute *own = NULL;
     LT_REQUIRE(frames <= MAX_FRAMES, "%s: has more than %d frames. Export one chest CT.", path,
                MAX_FRAMES);
@@ -175,7 +224,8 @@ static lt_status add_frames(lt_arena *arena, const char *path, const lt_dicom_at
     }
     LT_TRY(lt_dicom_read_frame_headers(arena, path, frames, own, TAGS));
     for (int frame = 0; frame < frames; frame++, own += TAGS) {
-        LT_TRY(add_image(arena, own, (lt_slice){.path = path, .frame = frame}, list));
+        LT_TRY(add_image(arena, own, (lt_slice){.path = path, .frame = frame, .own_rescale = true},
+                         list));
     }
     return LT_OK;
 }
@@ -192,9 +242,9 @@ static bool has_preamble(const char *path) {
            memcmp(start + PREAMBLE_BYTES, "DICM", MAGIC_BYTES) == 0;
 }
 
-static lt_status add_file(lt_arena *arena, const char *path, series_list *list) {
+static lt_status add_file(lt_arena *arena, const char *path, lt_series_list *list) {
     lt_dicom_attribute header[TAGS];
-    if (lt_text_equal(lt_path_name(path), "DICOMDIR")) {
+    if (strcasecmp(lt_path_name(path), "DICOMDIR") == 0) {
         return LT_OK;
     }
     const bool read = read_header(arena, path, header);
@@ -204,7 +254,7 @@ static lt_status add_file(lt_arena *arena, const char *path, series_list *list) 
                "the folder.",
                path);
     const int frames = (int)number_or(header[FRAMES].text, 1);
-    if (frames > 1 && lt_text_choice(enhanced_ct_classes, header[SOP_CLASS].text) >= 0) {
+    if (frames > 0 && lt_text_choice(enhanced_ct_classes, header[SOP_CLASS].text) >= 0) {
         return add_frames(arena, path, header, frames, list);
     }
     return frames > 1 ? LT_OK : add_image(arena, header, (lt_slice){.path = path}, list);
@@ -217,80 +267,7 @@ static int compare_slices(const void *first, const void *second) {
                                       : strcmp(a->path, b->path);
 }
 
-/* Where a kernel is named by a number, as B30f or FC51, those for lung and bone start here. */
-static const double first_sharp_kernel = 50;
-
-/* Sharp kernels overshoot at edges and add noise, which biases the gas of a voxel. Vendors name
- * them by a word or by a number. */
-static bool is_sharp(const char *kernel) {
-    static const char *const words[] = {"LUNG", "BONE", "EDGE", "SHARP", "DETAIL"};
-    for (int i = 0; i < LT_COUNT(words); i++) {
-        if (strcasestr(kernel, words[i])) {
-            return true;
-        }
-    }
-    return number_or(kernel + strcspn(kernel, "0123456789"), 0) >= first_sharp_kernel;
-}
-
-/* Fewer images are scouts or bolus tracking, not a volume. */
-enum { MIN_SLICES = 8 };
-
-/* Slices within 37 degrees of axial, which allows for a tilted gantry. */
-static const double least_axial_cosine = 0.8;
-
-/* A shorter series cannot hold an adult's lungs. */
-static const double least_chest_mm = 150;
-
-/* Fissures fade on slices more than 3 mm apart. The hundredth allows for rounded positions. */
-static const double most_thin_step_mm = 3.01;
-
-/* Each outweighs all that follow it together. An original image weighs 1, and slices only break
- * ties. */
-static const int axial_weight = 16;
-static const int long_weight = 8;
-static const int thin_weight = 4;
-static const int soft_weight = 2;
-static const double slice_weight = 1e-6;
-
-/* In order of weight: axial, long enough for a chest, thin enough for fissures, a soft kernel,
- * original, and then the most slices. Negative for what cannot serve. */
-static double merit(const lt_series *series) {
-    const int count = series->slices.count;
-    if (!lt_text_equal(series->modality, "CT") || strstr(series->image_type, "LOCALIZER") ||
-        count < MIN_SLICES) {
-        return -1;
-    }
-    const double length_mm =
-        series->slices.items[count - 1].depth_mm - series->slices.items[0].depth_mm;
-    const bool axial = fabs(normal_of(series).z) > least_axial_cosine;
-    return axial_weight * axial + long_weight * (length_mm >= least_chest_mm) +
-           thin_weight * (length_mm <= most_thin_step_mm * (count - 1)) +
-           soft_weight * !is_sharp(series->kernel) + !strstr(series->image_type, "DERIVED") +
-           count * slice_weight;
-}
-
-static const char *title(lt_arena *arena, const lt_series *series) {
-    return lt_format(arena, "series %.0f (%.8s, %d image%s%s)", number_or(series->number, 0),
-                     *series->modality ? series->modality : "no modality", series->slices.count,
-                     series->slices.count == 1 ? "" : "s",
-                     strstr(series->image_type, "LOCALIZER") ? ", scout" : "");
-}
-
-/* Enough for a usual study, and few enough for one message. */
-static const int most_listed_series = 12;
-
-static const char *list_others(lt_arena *arena, const series_list *list, const lt_series *except) {
-    const char *text = "";
-    for (int i = 0, listed = 0; i < list->count && listed < most_listed_series; i++) {
-        if (&list->items[i] != except) {
-            text = lt_format(arena, "%s%s%s", text, listed++ ? ", " : "",
-                             title(arena, &list->items[i]));
-        }
-    }
-    return text;
-}
-
-static lt_status find_series(lt_arena *arena, const char *path, series_list *list) {
+static lt_status add_files(lt_arena *arena, const char *path, lt_series_list *list) {
     if (!lt_path_is_folder(path)) {
         return add_file(arena, path, list);
     }
@@ -303,32 +280,51 @@ static lt_status find_series(lt_arena *arena, const char *path, series_list *lis
     return LT_OK;
 }
 
-lt_status lt_series_choose(lt_arena *arena, const char *path, const char *choice,
-                           lt_series *chosen) {
-    series_list list = {0};
-    LT_TRY(find_series(arena, path, &list));
-    LT_REQUIRE(list.count > 0,
-               "%s: holds no DICOM images with a position. Name the folder of the CT series, "
-               "unpacked, or a NIfTI, NRRD or MetaImage file.",
-               path);
-    const lt_series *best = NULL;
-    for (int i = 0; i < list.count; i++) {
-        const lt_series *series = &list.items[i];
-        qsort(series->slices.items, (size_t)series->slices.count, sizeof(lt_slice), compare_slices);
-        const bool wanted = !choice || lt_text_equal(choice, series->uid) ||
-                            number_or(series->number, NAN) == number_or(choice, NAN);
-        if (wanted && merit(series) >= 0 && (!best || merit(series) > merit(best))) {
-            best = series;
+/* Some converters and anonymisers make up a study for each file. Joins such lone images again,
+ * and leaves the series that they come from empty. */
+static lt_status join_lone_images(lt_arena *arena, lt_series_list *list) {
+    for (int i = 0; i < list->count; i++) {
+        lt_series *first = &list->items[i];
+        const bool lone = first->slices.count == 1;
+        for (lt_series *other = first + 1; lone && other < list->items + list->count; other++) {
+            if (other->slices.count == 1 && same_but_for_study(first, other)) {
+                LT_PUSH(arena, first->slices, other->slices.items[0]);
+                other->slices.count = 0;
+            }
         }
     }
-    LT_REQUIRE(best || !choice, "%s: load.series %s is not a CT volume here. Choose from: %s.",
-               path, choice, list_others(arena, &list, NULL));
-    LT_REQUIRE(best, "%s: holds no CT volume, only %s. Name the folder of a whole chest CT.", path,
-               list_others(arena, &list, NULL));
-    if (list.count > 1 && !choice) {
-        lt_log_warn("chose %s; load.series picks another of: %s", title(arena, best),
-                    list_others(arena, &list, best));
+    return LT_OK;
+}
+
+/* Adds each pass of `series` to `list` as a series of its own. */
+static lt_status add_passes(lt_arena *arena, lt_series series, lt_series_list *list) {
+    const int passes = lt_phases_number(&series);
+    const int first = list->count;
+    lt_series empty = series;
+    memset(&empty.slices, 0, sizeof empty.slices);
+    empty.is_phase = passes > 1;
+    for (int pass = 0; pass < passes; pass++) {
+        LT_PUSH(arena, *list, empty);
     }
-    *chosen = *best;
+    qsort(series.slices.items, (size_t)series.slices.count, sizeof(lt_slice), compare_slices);
+    for (int i = 0; list->items && i < series.slices.count; i++) {
+        const lt_slice *slice = &series.slices.items[i];
+        LT_PUSH(arena, list->items[first + slice->pass].slices, *slice);
+    }
+    return LT_OK;
+}
+
+lt_status lt_series_find(lt_arena *arena, const char *path, lt_series_list *list) {
+    lt_series_list whole = {0};
+    LT_TRY(add_files(arena, path, &whole));
+    LT_REQUIRE(whole.count > 0,
+               "%s: holds no DICOM images with a position. Name the folder of the CT series, a zip "
+               "file of it, or a NIfTI, NRRD or MetaImage file.",
+               path);
+    LT_TRY(join_lone_images(arena, &whole));
+    *list = (lt_series_list){0};
+    for (int i = 0; i < whole.count; i++) {
+        LT_TRY(whole.items[i].slices.count > 0 ? add_passes(arena, whole.items[i], list) : LT_OK);
+    }
     return LT_OK;
 }

@@ -1,8 +1,17 @@
-/* Finding the CT series among DICOM files. */
+/* Finding the series among DICOM files. */
 #ifndef LT_SEGMENTATION_LOAD_SERIES_H
 #define LT_SEGMENTATION_LOAD_SERIES_H
 
 #include "lib/formats/image.h"
+
+/* Fewer images are scouts or bolus tracking, not a volume. */
+enum { LT_MIN_SLICES = 8 };
+
+/* More than the rounding of a position, and far less than any step between slices. */
+#define LT_SAME_PLACE_MM 0.02
+
+/* What a header may mark a pass through the chest with, the most telling first. */
+enum { LT_MARK_BREATH, LT_MARK_TIME, LT_MARK_HEARTBEAT, LT_MARK_ACQUISITION, LT_MARKS };
 
 typedef struct {
     const char *path;
@@ -10,24 +19,29 @@ typedef struct {
     double depth_mm;   /* along the normal of the slices */
     double padding_hu; /* NaN if the file names no padding value */
     double slope, intercept;
-    int acquisition;
+    double marks[LT_MARKS];
+    int instance, pass;
+    bool own_rescale;  /* its stored values are read, and rescaled here */
     int frame, frames; /* its place in an enhanced image, and that image's length */
 } lt_slice;
 
 typedef struct {
     const char *uid, *number, *modality, *image_type, *kernel;
-    int position; /* lt_position, or -1 */
+    const char *patient, *study; /* only to compare: never shown or stored */
+    bool is_phase;               /* one of several passes that the files call one series */
+    int position;                /* lt_position, or -1 */
     int size[2];
     lt_vec step[2];
     LT_LIST(lt_slice) slices; /* by depth */
 } lt_series;
 
+typedef LT_LIST(lt_series) lt_series_list;
+
 /* True for a DICOM file, whatever its name. */
 bool lt_series_is_dicom(const char *path);
 
-/* Searches a folder at any depth, or takes one file. `choice` is a series' number or UID, or null
- * for the best axial CT. */
-lt_status lt_series_choose(lt_arena *arena, const char *path, const char *choice,
-                           lt_series *chosen);
+/* Searches a folder at any depth, or takes one file. Finds at least one series, or fails. Images of
+ * two patients, studies, kernels or phases are never in the same one. */
+lt_status lt_series_find(lt_arena *arena, const char *path, lt_series_list *list);
 
 #endif

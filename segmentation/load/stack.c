@@ -5,17 +5,15 @@
 #include "lib/formats/adapters/dicom.h"
 #include "lib/formats/adapters/itk.h"
 
-/* More than the rounding of a position, and far less than any step between slices. */
-static const double same_place_mm = 0.02;
-
 /* Of two slices in one place, that of the earlier acquisition stays, so that phases do not mix. */
 static void drop_duplicates(lt_series *series) {
     lt_slice *slices = series->slices.items;
     int kept = 1;
     for (int i = 1; i < series->slices.count; i++) {
-        if (slices[i].depth_mm - slices[kept - 1].depth_mm > same_place_mm) {
+        if (slices[i].depth_mm - slices[kept - 1].depth_mm > LT_SAME_PLACE_MM) {
             slices[kept++] = slices[i];
-        } else if (slices[i].acquisition < slices[kept - 1].acquisition) {
+        } else if (slices[i].marks[LT_MARK_ACQUISITION] <
+                   slices[kept - 1].marks[LT_MARK_ACQUISITION]) {
             slices[kept - 1] = slices[i];
         }
     }
@@ -92,7 +90,7 @@ static lt_status read_slice(const lt_series *series, int index, float *values) {
     return LT_OK;
 }
 
-/* Each enhanced image is decoded once, for all the slices that come from it. */
+/* Each file is decoded once, for all the slices that come from it. */
 static lt_status read_frames(const lt_series *series, size_t area, float *values) {
     LT_SCRATCH(scratch);
     const lt_slice *slices = series->slices.items;
@@ -128,7 +126,7 @@ static lt_status read_frames(const lt_series *series, size_t area, float *values
 
 static lt_status read_slices(const lt_series *series, size_t area, float *values) {
     for (int i = 0; i < series->slices.count; i++) {
-        if (series->slices.items[i].frames > 1) {
+        if (series->slices.items[i].own_rescale) {
             return read_frames(series, area, values);
         }
     }
@@ -184,8 +182,43 @@ static lt_status check_straight(const lt_series *series) {
     return LT_OK;
 }
 
+/* A few repeated slices are strays. Many are copies, or else phases that no header tells apart, and
+ * dropping some of those would mix them. One pair in the middle shows which. */
+static lt_status check_repeats(const char *path, const lt_series *series) {
+    LT_SCRATCH(scratch);
+    lt_slice *slices = series->slices.items;
+    LT_LIST(int) repeats = {0};
+    for (int i = 1; i < series->slices.count; i++) {
+        if (slices[i].depth_mm - slices[i - 1].depth_mm <= LT_SAME_PLACE_MM &&
+            slices[i].marks[LT_MARK_ACQUISITION] == slices[i - 1].marks[LT_MARK_ACQUISITION]) {
+            LT_PUSH(scratch, repeats, i);
+        }
+    }
+    const size_t area = (size_t)series->size[0] * (size_t)series->size[1];
+    if (repeats.count < LT_MIN_SLICES || area > LT_MAX_VOXELS) {
+        return LT_OK;
+    }
+    lt_series pair = *series;
+    pair.slices.items = slices + repeats.items[repeats.count / 2] - 1;
+    pair.slices.count = 2;
+    float *values = NULL;
+    LT_ALLOC(scratch, values, 2 * area);
+    LT_TRY(read_slices(&pair, area, values));
+    bool same = true;
+    for (size_t i = 0; i < area; i++) {
+        same &= values[i] == values[area + i];
+    }
+    LT_REQUIRE(same,
+               "%s: one series holds different images at %d of its positions, as two respiratory "
+               "phases do, and their headers do not tell them apart. Put one phase in a folder of "
+               "its own.",
+               path, repeats.count);
+    return LT_OK;
+}
+
 lt_status lt_stack_read(lt_arena *arena, const char *path, lt_series *series, lt_volume *volume) {
     LT_SCRATCH(scratch);
+    LT_TRY(check_repeats(path, series));
     drop_duplicates(series);
     int count = 0;
     bool even = false;

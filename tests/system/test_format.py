@@ -42,7 +42,7 @@ def renewed(case):
 
 def test_results_of_an_older_method_are_named_and_renewed(old):
     status = dict(line.split(maxsplit=1) for line in run("lungtwin", "status", old).splitlines())
-    assert [stage for stage in status if "older method" in status[stage]] == ["segment", "pleural", "calibrate", "simulate", "titrate"]
+    assert [stage for stage in status if "older method" in status[stage]] == ["load", "segment", "pleural", "calibrate", "simulate", "titrate"]
     assert "calibrate is from an older method" in run("report", old)
     assert renewed(old) == ["pleural", "calibrate", "simulate", "report"] and renewed(old) == []
     assert "collapsed_fraction_high" in read_csv(old / "out/simulate/first/band.csv")

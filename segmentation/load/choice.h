@@ -1,0 +1,11 @@
+/* Choosing among the series that were found. */
+#ifndef LT_SEGMENTATION_LOAD_CHOICE_H
+#define LT_SEGMENTATION_LOAD_CHOICE_H
+
+#include "segmentation/load/series.h"
+
+/* `choice` is a series' number, UID or label, or null for the best axial CT. A label is the number,
+ * with /1, /2 and so on after it where several share it. Nothing is chosen between two patients. */
+lt_status lt_series_choose(const lt_series_list *list, const char *choice, lt_series *chosen);
+
+#endif
