@@ -22,6 +22,11 @@ foreach(name masks fuzz_masks)
     add_test(NAME unit.${name} COMMAND test_${name})
 endforeach()
 
+add_executable(test_fuzz_scans unit/test_fuzz_scans.c)
+target_link_libraries(test_fuzz_scans PRIVATE lt_test_support lt_load PkgConfig::ZIP)
+set_target_properties(test_fuzz_scans PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME unit.fuzz_scans COMMAND test_fuzz_scans)
+
 # The system tests use the programs as a user does. Debian's Python has the readers that they need.
 find_program(TEST_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 set(environment LUNGTWIN_BUILD=${PROJECT_BINARY_DIR} LUNGTWIN_SANITIZE=${LUNGTWIN_SANITIZE}
@@ -42,6 +47,8 @@ foreach(name bands clone cohort fit install paraview phantom released_names repo
         shared_scans)
     lungtwin_system_test(${name} slow)
 endforeach()
+lungtwin_system_test(scans_files)
+lungtwin_system_test(scans_headers slow)
 
 # The longest start first, so that no core is left idle at the end.
 set_tests_properties(system.cohort system.masks system.report system.shared_recordings
