@@ -55,9 +55,10 @@ def test_a_fit_that_opens_the_airless_lung_is_a_warning(case):
 
 def test_intervals_tell_what_is_known(fitted):
     intervals = fitted[1]["fit"]["intervals"]
-    assert intervals["kappa_mbar"]["status"] == "determined" and intervals["epsilon"]["status"] == "unconstrained"
+    assert intervals["kappa_mbar"]["status"] == "determined"
+    assert intervals["mu_cl_mbar"]["status"] == "unconstrained", "the pressure never falls to where normal units close"
     assert all(own["low"] < own["value"] < own["high"] for own in intervals.values())
-    assert "epsilon" in notes(fitted[0], "calibrate")
+    assert "mu_cl_mbar" in notes(fitted[0], "calibrate")
 
 
 def test_neither_data_outside_the_windows_nor_threads_change_a_byte(fitted, case):
