@@ -9,15 +9,15 @@ from support import BUILD, figures, read_csv
 def test_a_failure_stops_no_one_else_and_is_mended_by_a_rerun(sample, tmp_path):
     subprocess.run(["cmake", "--install", BUILD, "--prefix", tmp_path / "prefix"], check=True, capture_output=True)
 
-    def cohort(second_scan):
+    def cohort(second_scan, *options):
         scan = sample / "generated/dicom"
         (tmp_path / "patients.csv").write_text(f"patient;ct;treegrow.units\nfirst one;{scan};200\nsecond;{second_scan or scan};100\n")
-        result = subprocess.run(["snakemake", "--cores=2", "-s", "prefix/share/lungtwin/workflow/Snakefile"], cwd=tmp_path, capture_output=True, text=True)
+        result = subprocess.run(["snakemake", "--cores=2", *options, "-s", "prefix/share/lungtwin/workflow/Snakefile"], cwd=tmp_path, capture_output=True, text=True)
         assert result.returncode == 0, result.stderr
         return read_csv(tmp_path / "cohort/cohort.csv")
 
     (tmp_path / "broken.nii").write_text("no scan")
-    table = cohort("broken.nii")
+    table = cohort("broken.nii", "--force-use-threads")  # which spares a Python for each job
     assert table["status"][0] == "done" and "failed in load" in table["status"][1] and "broken.nii" in table["status"][1]
     assert float(table["gas_volume_ml"][0]) == approx(figures(sample, "segment")["gas_volume_ml"]) and table["gas_volume_ml"][1] == ""
     assert "recording" in table["warnings"][0]

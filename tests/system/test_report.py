@@ -78,6 +78,8 @@ def test_names_stay_text_and_a_fit_and_a_titration_show(browser, case):
     assert name in text and browser.title != "run"
     choices = read_csv(case / "out/titrate/choices.csv")
     assert f"Best compliance: {choices['peep_mbar'][0]:g} mbar ({choices['peep_mbar_low'][0]:g} to" in browser.find_element("id", "findings").text
+    fates = browser.execute_script("return document.getElementById('recording-plot').data.map(t => t.meta)")
+    assert {"fitted", "outside_windows"} <= set(fates) and set(fates) <= set(read_csv(case / "out/pleural/stretches.csv")["fate"])
     assert "recruitment-to-inflation ratio is" in text and browser.find_elements("id", "trial-losses")
     assert "not clinical advice" in text and "NaN" not in text and "undefined" not in text
 

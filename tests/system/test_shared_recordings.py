@@ -5,7 +5,7 @@ import sys
 import pytest
 from pytest import approx
 
-from support import SHARED, figures, notes, read_yaml, refusal, run, warnings, write_yaml
+from support import SHARED, STAGES, figures, notes, read_yaml, record, refusal, run, warnings, write_yaml
 
 if not (SHARED / "recordings").is_dir():
     pytest.skip("../shared is absent", allow_module_level=True)
@@ -66,6 +66,8 @@ def test_prediction_of_another_model(patient, tmp_path):
 @pytest.mark.parametrize("name", ["pb840-ards.txt", "pb840-hold.txt", "servo-u-spanish.txt", "labchart.txt"])
 def test_passive_recordings(patient, name):
     assert replay(patient, name)["seen"]["tidal_volume_error_median"] <= 0.05
+    if name == "pb840-ards.txt":
+        assert sum(len(record(patient, stage)["warnings"]) for stage in STAGES[:-1]) <= 3
 
 
 def test_pressure_support_is_a_warning(patient):
