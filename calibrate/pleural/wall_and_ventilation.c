@@ -128,7 +128,8 @@ static lt_status wall_from_recording(lt_arena *arena, const lt_case *config,
                   "%s, so the chest wall is taken to have %.3g mbar/L and the lung %.3g "
                   "mbar across it at PEEP; stresses are then relative",
                   bedside->has_pes ? "the oesophageal pressure does not rise with volume"
-                                   : "there is no oesophageal pressure",
+                                   : "there is no oesophageal pressure "
+                                     "(recording_format.pes_column names one that was missed)",
                   elastance, ptp));
 }
 

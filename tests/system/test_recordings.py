@@ -15,6 +15,11 @@ FORMS = {
     "quoted commas": '"t (ms)","Pao (kPa)","Flujo (L/min)","Paux (mmHg)"\n'
     + "".join('"' + line.replace(";", '","') + '"\n' for line in rows(TIME * 1000, PAW / 10, FLOW * 0.06, PES / 1.333224, delimiter=";", decimal=",").split()),
     "midnight": "Heure\tPression (cmH2O)\tDébit (l/min)\tPes (cmH2O)\n" + rows(clock(86380), PAW * CM, FLOW * 0.06, PES * CM, delimiter="\t"),
+    "spreadsheet": "t [ms];Paw [mbar];Flow [ml/s];Pes [mbar]\n"
+    + rows([f"{1e9 + 1000 * t:,.0f}".replace(",", ".") for t in TIME], [f"{p / 10:.4f} kPa" for p in PAW],
+           [f"({-q:,.2f})" if q < 0 else f"{q:,.2f}" for q in FLOW], PES, delimiter=";"),
+    "typeset": plain(time=[f"{t:.2f}".translate({48 + k: 0xFF10 + k for k in range(10)}) for t in TIME],
+                     flow=[f"{abs(q):,.2f}".replace(",", "\u00a0") + "-" * int(q < 0) for q in FLOW]),
     "epoch": plain(time=TIME + 1.7e9),
     "hamilton": "Time /ms\tP-Patient /cmH2O\tP-Optional /cmH2O\tFlow /ml/s\n" + rows(TIME * 1000, PAW * CM, PES * CM, FLOW, delimiter="\t"),
     "fluxmed": "FluxMed\nv 1,2\nPatient\t1\nRate\t50\t1\n-\nTime\tFlow\tPaw\tPes\nsec\tl/min\tcmH2O\tcmH2O\n"

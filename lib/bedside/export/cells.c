@@ -1,5 +1,6 @@
 #include "lib/bedside/export/cells.h"
 
+#include "lib/common/status.h"
 #include "lib/common/text.h"
 
 #include <ctype.h>
@@ -41,21 +42,92 @@ const char *lt_row_cell(const lt_row *row, int column) {
     return column >= 0 && column < row->count ? row->cell[column] : "";
 }
 
-double lt_cell_number(const char *cell) {
-    static const char minus_sign[] = "\xe2\x88\x92";
-    char text[64];
+enum { NUMBER_SIZE = 64 };
+
+/* Typeset and full-width signs become ASCII. False if the cell is too long for a number. */
+static bool to_ascii(const char *cell, char *text) {
+    static const struct {
+        const char *sign;
+        char plain;
+    } signs[] = {
+        {"\u2212", '-'}, {"\uff0d", '-'}, {"\uff0e", '.'}, {"\u00a0", ' '}, {"\u202f", ' '}};
+    const unsigned char full_width_zero = 0x90;
     size_t length = 0;
-    for (; *cell && length + 1 < sizeof text; cell++) {
-        if (*cell == *minus_sign && strncmp(cell, minus_sign, 3) == 0) {
-            text[length++] = '-';
-            cell += 2;
-        } else {
-            text[length++] = (char)(*cell == ',' ? '.' : *cell);
+    while (*cell && length + 1 < NUMBER_SIZE) {
+        char letter = *cell;
+        size_t size = 1;
+        for (int k = 0; (unsigned char)*cell > 0x7f && k < LT_COUNT(signs); k++) {
+            if (strncmp(cell, signs[k].sign, strlen(signs[k].sign)) == 0) {
+                letter = signs[k].plain;
+                size = strlen(signs[k].sign);
+            }
         }
+        if (*cell == '\xef' && cell[1] == '\xbc' &&
+            (unsigned char)(cell[2] - full_width_zero) < 10) {
+            letter = (char)('0' + (unsigned char)(cell[2] - full_width_zero));
+            size = 3;
+        }
+        text[length++] = letter;
+        cell += size;
     }
     text[length] = '\0';
+    return !*cell;
+}
+
+/* A spreadsheet may write a negative number as "(5)" or "5-". */
+static void lead_with_minus(char *text) {
+    const size_t length = strlen(text);
+    if (length > 2 && text[0] == '(' && text[length - 1] == ')') {
+        text[0] = '-';
+        text[length - 1] = '\0';
+    } else if (length > 1 && text[length - 1] == '-') {
+        memmove(text + 1, text, length - 1);
+        text[0] = '-';
+    }
+}
+
+/* Takes out the marks between thousands. A lone point or comma is always the decimal one. */
+static void ungroup(char *text) {
+    static const char digits[] = "0123456789";
+    char *first = text + (*text == '-');
+    const size_t leading = strspn(first, digits);
+    const char mark = first[leading];
+    if (leading < 1 || leading > 3 || *first == '0' || !mark || !strchr(".,' ", mark)) {
+        return;
+    }
+    const char *end = first + leading;
+    int groups = 0;
+    for (; *end == mark && strspn(end + 1, digits) == 3; end += 4) {
+        groups++;
+    }
+    const bool decimals = *end != mark && (*end == '.' || *end == ',');
+    if (groups > 0 && (decimals || (!*end && (groups > 1 || !strchr(".,", mark))))) {
+        for (const char *from = first; (*first = *from); from++) {
+            first += *from != mark;
+        }
+    }
+}
+
+double lt_cell_number(const char *cell) {
+    char text[NUMBER_SIZE];
+    if (!to_ascii(cell, text)) {
+        return NAN;
+    }
+    lead_with_minus(text);
+    ungroup(text);
+    for (char *comma = text; (comma = strchr(comma, ','));) {
+        *comma = '.';
+    }
     double value = 0;
-    return !*cell && lt_text_to_number(text, &value) ? value : NAN;
+    return lt_text_to_number(text, &value) ? value : NAN;
+}
+
+double lt_cell_number_before_unit(const char *cell, const char **unit) {
+    char text[NUMBER_SIZE] = "";
+    const size_t length = strspn(cell, "+-0123456789.,");
+    *unit = cell + length + strspn(cell + length, " ");
+    memcpy(text, cell, length < sizeof text ? length : 0);
+    return lt_cell_number(text);
 }
 
 double lt_cell_clock(const char *cell) {

@@ -23,8 +23,11 @@ const char *lt_row_cell(const lt_row *row, int column);
 /* The delimiter under which `text` holds the most numbers. */
 char lt_find_delimiter(const char *text);
 
-/* A number with a decimal point or a decimal comma; NaN for anything else. */
+/* A number with a decimal point or comma, as a spreadsheet may show it; NaN for anything else. */
 double lt_cell_number(const char *cell);
+
+/* The number in "0.02 s", and in `unit` what follows it. */
+double lt_cell_number_before_unit(const char *cell, const char **unit);
 
 /* Seconds since midnight of "13:05:01.25", "13:05:01:250" or "05:01.25", after any date; or NaN. */
 double lt_cell_clock(const char *cell);

@@ -164,6 +164,19 @@ static lt_status map_columns(table *t, const lt_row *data) {
     return LT_OK;
 }
 
+/* A cell may state its own unit. */
+static double read_value(const table *t, const lt_row *row, lt_channel channel) {
+    const char *cell = lt_row_cell(row, t->column[channel]);
+    const double plain = lt_cell_number(cell);
+    if (!isnan(plain) || !*cell) {
+        return plain * t->factor[channel];
+    }
+    const char *unit = "";
+    const double number = lt_cell_number_before_unit(cell, &unit);
+    const double factor = lt_channel_factor(channel, unit);
+    return factor > 0 ? number * factor : NAN;
+}
+
 static double read_time(table *t, const lt_row *row) {
     const double half_day_s = 12 * 3600;
     const char *cell = lt_row_cell(row, t->column[LT_TIME]);
@@ -171,7 +184,7 @@ static double read_time(table *t, const lt_row *row) {
         return t->rows * t->interval_s;
     }
     if (!t->clock) {
-        return lt_cell_number(cell) * t->factor[LT_TIME];
+        return read_value(t, row, LT_TIME);
     }
     const double clock_s = lt_cell_clock(cell);
     t->clock_zero_s = lt_or(t->clock_zero_s, clock_s);
@@ -207,8 +220,7 @@ static lt_status add_sample(lt_arena *arena, table *t, const lt_row *row, lt_sam
     lt_sample sample = {{read_time(t, row)}};
     t->rows++;
     for (lt_channel channel = LT_PAW; channel <= LT_PES; channel++) {
-        sample.value[channel] =
-            lt_cell_number(lt_row_cell(row, t->column[channel])) * t->factor[channel];
+        sample.value[channel] = read_value(t, row, channel);
     }
     sample.value[LT_TRIGGER] =
         t->column[LT_TRIGGER] >= 0 && marks_trigger(lt_row_cell(row, t->column[LT_TRIGGER]));
