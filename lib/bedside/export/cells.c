@@ -109,7 +109,7 @@ static void ungroup(char *text) {
 }
 
 double lt_cell_number(const char *cell) {
-    char text[NUMBER_SIZE];
+    char text[NUMBER_SIZE] = "";
     if (!to_ascii(cell, text)) {
         return NAN;
     }
