@@ -128,9 +128,7 @@ static lt_status correct_flow(lt_arena *arena, const lt_recording_format *format
     LT_TRY(lt_bedside_balance(arena, format->flow_offset_ml_s, bedside));
     bedside->flow_lag_s =
         isnan(format->flow_lag_s) ? lt_bedside_estimate_lag_s(bedside) : format->flow_lag_s;
-    LT_TRY(lt_bedside_transform_flow(arena, bedside, 1, 1, bedside->flow_lag_s));
-    bedside->compartment = lt_bedside_fit_compartment(bedside, 0);
-    return LT_OK;
+    return lt_bedside_transform_flow(arena, bedside, 1, 1, bedside->flow_lag_s);
 }
 
 static lt_status sort_breaths(lt_arena *arena, const lt_case *config, bool assisted,
