@@ -57,7 +57,7 @@ set(environment LUNGTWIN_BUILD=${PROJECT_BINARY_DIR} LUNGTWIN_SANITIZE=${LUNGTWI
     OMP_WAIT_POLICY=passive) # tests run side by side, so no thread should spin
 function(lungtwin_system_test name)
     add_test(NAME system.${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system
-        COMMAND ${TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider test_${name}.py)
+        COMMAND ${TEST_PYTHON} -B -m pytest -q -rs --durations=10 -p no:cacheprovider test_${name}.py)
     set_tests_properties(system.${name} PROPERTIES SKIP_RETURN_CODE 5 ENVIRONMENT "${environment}")
 endfunction()
 
