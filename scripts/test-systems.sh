@@ -19,7 +19,7 @@ small=(--quiet --set=treegrow.units=2000)
 
 check_out() {
     [[ -d $1/.git ]] || git clone --quiet --no-checkout "file://$top" "$1"
-    git -C "$1" fetch --quiet origin HEAD
+    git -C "$1" fetch --quiet "file://$top" HEAD
     git -C "$1" checkout --quiet --force --detach FETCH_HEAD
 }
 
