@@ -155,6 +155,9 @@ lt_status lt_first_day_replay(lt_arena *arena, lt_first_day *first) {
     *quiet = *first->config;
     quiet->remarks = NULL;
     LT_TRY(lt_bedside_load(arena, quiet, LT_WINDOWS_ONLY, bedside));
+    if (bedside->yields_to_chart) {
+        return LT_OK;
+    }
     LT_TRY_IN(lt_case_file(quiet, "recording"), replay_breaths(arena, first, bedside, &first->own));
     return LT_OK;
 }

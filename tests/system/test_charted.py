@@ -112,6 +112,15 @@ def test_the_chart_stands_in_for_a_recording_without_passive_breaths(charted):
     run("pleural", charted, **settings)
     assert record(charted, "pleural")["alarms"] == 0 and "charted rows are fitted in its place" in warnings(charted, "pleural")
     assert read_yaml(charted / "out/pleural/pleural.yaml")["ventilation"]["peak_mbar"] == 19
+    run("lungtwin", "run", charted, "--from", "calibrate", "--to", "calibrate", **settings)
+    run("compare", charted, compare__recordings={"later": {"charted": {**ROW, "plateau_mbar": 30}}}, **settings)
+    assert figures(charted, "compare")["recordings"]["later"]["verdict"] == "stiffer"
+
+
+def test_a_corrected_height_changes_a_row_that_is_per_kilogram(charted):
+    row = {key: value for key, value in ROW.items() if key != "tidal_volume_ml"} | {"tidal_volume_ml_kg": 6}
+    run("pleural", charted, charted=[row], patient={"height_cm": 190, "sex": "male"})
+    assert "pleural    up to date" not in run("lungtwin", "status", charted, charted=[row], patient={"height_cm": 160, "sex": "male"})
 
 
 def test_the_day_after(charted):
