@@ -26,7 +26,7 @@ class Patient(NamedTuple):
     ct: str
     recording: str
     settings: list[str]  # each KEY.PATH=VALUE
-    compared: tuple[tuple[str, str], ...] = ()  # the key and the path of each file to compare with
+    compared: tuple[tuple[str, str], ...] = ()  # the key and the path of each mask, or file to compare with
     carried: tuple[tuple[str, str], ...] = ()  # the title and the cell of each of the study's own columns
 
 
@@ -49,6 +49,8 @@ COMPARED_FILE = re.compile(
     r"compare\.(scans\.[^.]+\.(ct|mask|landmarks|displacement|segment\.exclude)|eit\.[^.]+"
     r"|recordings\.[^.]+(\.recording)?)"
 )
+# These may also lie in the patient's own folder.
+MASKS = ("segment.mask", "segment.exclude")
 
 
 def find_program(workflow_folder: str) -> str:
@@ -84,7 +86,8 @@ def read_patients(table: str) -> dict[str, Patient]:
         )
         compared = tuple(
             (key, str((Path(table).parent / row.pop(key)).absolute()))
-            for key in list(row) if COMPARED_FILE.fullmatch(key)
+            for key in list(row)
+            if COMPARED_FILE.fullmatch(key) or key in MASKS and (Path(table).parent / row[key]).exists()
         )
         settings = columns.as_assignments({
             key: spreadsheet.as_setting(cell, delimiter, f"{table}:{line}: {key}")
@@ -135,7 +138,7 @@ def assignments(patient: Patient) -> list[str]:
 
 
 def keep_row(folder: str, patient: Patient) -> None:
-    """From this file `lungtwin table` knows the row, with or without the workflow."""
+    """From this file every command of lungtwin knows the row, with or without the workflow."""
     row = {"set": assignments(patient), "columns": dict(patient.carried)}
     path = Path(folder, patient.name, "row.yaml")
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -27,6 +27,13 @@ def as_key(title: str) -> str:
     return ".".join(keys)
 
 
+def by_title(titles: list[str], cells: list[str], place: str) -> dict[str, str]:
+    if any(cell.strip() for cell in cells[len(titles):]):
+        raise ValueError(f"{place}: has more cells than there are titles. Put a cell with a comma in quotes.")
+    return {title.strip(): cell.strip()
+            for title, cell in zip(titles, cells + [""] * len(titles)) if title.strip()}
+
+
 def read_rows(table: str) -> tuple[str, dict[int, dict[str, str]]]:
     """The delimiter, and by their lines the rows below the titles, each with a cell under every title."""
     text = read_text(table)
@@ -38,11 +45,7 @@ def read_rows(table: str) -> tuple[str, dict[int, dict[str, str]]]:
                 if twice := [key for key in keys if key and keys.count(key) > 1]:
                     raise ValueError(f"{table}:{reader.line_num}: has two columns '{twice[0]}'. Keep one.")
                 return delimiter, {
-                    reader.line_num: {
-                        title.strip(): cell.strip()
-                        for title, cell in zip(titles, cells + [""] * len(titles)) if title.strip()
-                    }
-                    for cells in reader
+                    reader.line_num: by_title(titles, cells, f"{table}:{reader.line_num}") for cells in reader
                 }
     raise ValueError(f"{table}: no row has the titles 'patient' and 'ct'. Add them, and save it as CSV.")
 

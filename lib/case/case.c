@@ -1,16 +1,19 @@
 #include "lib/case/case.h"
 
+#include "lib/case/ward/row_file.h"
 #include "lib/formats/files.h"
 #include "lib/formats/yaml.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static lt_status apply_set(lt_arena *arena, lt_node *node, const char *assignment) {
+/* `origin` says in messages where the assignment was given. */
+static lt_status apply_set(lt_arena *arena, lt_node *node, const char *origin,
+                           const char *assignment) {
     const char *equals = strchr(assignment, '=');
+    const char *source = lt_format(arena, "%s %s", origin, assignment);
     LT_REQUIRE(equals && equals != assignment,
-               "--set %s: expected KEY.PATH=VALUE, such as --set treegrow.units=5000", assignment);
-    const char *source = lt_format(arena, "--set %s", assignment);
+               "%s: expected KEY.PATH=VALUE, such as --set treegrow.units=5000", source);
     for (const char *key = assignment; key < equals;) {
         const int length = (int)strcspn(key, ".=");
         const char *name = lt_format(arena, "%.*s", length, key);
@@ -168,7 +171,7 @@ static void settle_model(lt_calibrate_settings *s) {
 lt_status lt_case_from_document(lt_arena *arena, lt_remarks *remarks, const char *path,
                                 lt_node *document, const lt_options *options, lt_case *config) {
     for (int i = 0; i < options->sets.count; i++) {
-        LT_TRY(apply_set(arena, document, options->sets.items[i]));
+        LT_TRY(apply_set(arena, document, "--set", options->sets.items[i]));
     }
     *config = (lt_case){.path = path,
                         .folder = lt_path_folder(arena, path),
@@ -195,6 +198,11 @@ lt_status lt_case_read(lt_arena *arena, lt_remarks *remarks, const lt_options *o
                "%s: no such case file. Check the path, or write one with 'lungtwin init'.", path);
     lt_node *document = NULL;
     LT_TRY(lt_yaml_read_users(arena, remarks, path, &document));
+    lt_row_file row;
+    LT_TRY(lt_row_file_read(arena, options->operand, &row));
+    for (int i = 0; i < row.sets.count; i++) {
+        LT_TRY(apply_set(arena, document, "row.yaml's", row.sets.items[i]));
+    }
     return lt_case_from_document(arena, remarks, path, document, options, config);
 }
 

@@ -1,51 +1,20 @@
 #include "pipeline/cohort/row.h"
 
+#include "lib/case/ward/row_file.h"
 #include "lib/common/log.h"
 #include "lib/common/text.h"
-#include "lib/formats/files.h"
 #include "lib/formats/text_file.h"
-#include "lib/formats/yaml.h"
 #include "pipeline/cohort/columns.h"
-
-static lt_status take_row_file(lt_arena *arena, const char *path, lt_options *options,
-                               lt_node *carried) {
-    lt_node *root = NULL;
-    LT_TRY(lt_yaml_read_users(arena, NULL, path, &root));
-    LT_FOR_CHILDREN (part, root) {
-        const bool sets = lt_text_equal(part->key, "set") && part->kind == LT_NODE_LIST;
-        const bool columns = lt_text_equal(part->key, "columns") && part->kind == LT_NODE_MAP;
-        LT_REQUIRE(sets || columns || lt_text_equal(part->key, "format"),
-                   "%s: '%s' has no place here. Write it as 'columns: {age: 63}' and "
-                   "'set: [treegrow.units=5000]'.",
-                   lt_node_place(part), part->key);
-        LT_FOR_CHILDREN (item, part) {
-            LT_REQUIRE(lt_node_text(item) || (columns && item->kind == LT_NODE_NULL),
-                       "%s: an entry of '%s' is not one value. Put it in quotes.",
-                       lt_node_place(item), part->key);
-            if (sets) {
-                LT_PUSH(arena, options->sets, item->text);
-            } else {
-                lt_node_add_text(carried, item->key, lt_node_text(item) ? item->text : "");
-            }
-        }
-    }
-    return LT_OK;
-}
 
 static lt_status read_case(lt_arena *arena, const lt_options *given, const lt_cohort_row *row,
                            lt_case *config) {
-    const bool is_folder = lt_path_is_folder(row->path);
-    const char *file =
-        lt_path_join(arena, is_folder ? row->path : lt_path_folder(arena, row->path), LT_ROW_FILE);
-    lt_options options = {.operand = row->path};
-    if ((is_folder || lt_text_equal(lt_path_name(row->path), "case.yaml")) &&
-        lt_path_exists(file)) {
-        LT_TRY(take_row_file(arena, file, &options, row->carried));
+    lt_row_file file;
+    LT_TRY(lt_row_file_read(arena, row->path, &file));
+    LT_FOR_CHILDREN (item, file.columns) {
+        lt_node_add_text(row->carried, item->key, lt_node_text(item) ? item->text : "");
     }
-    for (int i = 0; i < given->sets.count; i++) {
-        LT_PUSH(arena, options.sets, given->sets.items[i]);
-    }
-    LT_TRY(lt_case_read(arena, NULL, &options, config));
+    LT_TRY(lt_case_read(arena, NULL, &(lt_options){.operand = row->path, .sets = given->sets},
+                        config));
     config->known_hashes = lt_node_new(arena, LT_NODE_MAP);
     return LT_OK;
 }

@@ -4,10 +4,6 @@
 
 #include "pipeline/cohort/standing.h"
 
-/* Beside a case.yaml: what the table of patients says of that case. Under `set` it lists the --set
- * options with which the case was run, and under `columns` it maps the study's own columns. */
-#define LT_ROW_FILE "row.yaml"
-
 typedef struct {
     const char *path; /* CASE, as it was given */
     const char *name;

@@ -34,11 +34,19 @@ def test_forms(tmp_path, text, encoding):
     ("patient;ct;treegrow.units\np;a.nii;30.000\n", "patients.csv:2: treegrow.units is 30.000"),
     ("patient,ct\n", "has no patients"),
     ("patient,ct,age,Age\np,a.nii,1,2\n", "two columns 'age'"),
+    ("patient,ct,ct_peep_mbar,age\np,a.nii,12,5,63\n", "patients.csv:2: has more cells"),
     ("name,scan\np,a.nii\n", "no row has the titles"),
 ])
 def test_refusals(tmp_path, text, expected):
     with pytest.raises(ValueError, match=expected):
         read(tmp_path, text)
+
+
+def test_a_mask_lies_beside_the_table_or_else_in_the_patients_folder(tmp_path):
+    (tmp_path / "mask.nii").touch()
+    patient = read(tmp_path, "patient,ct,segment.mask,segment.exclude\np,a.nii,mask.nii,fluid.nii\n")["p"]
+    assert cohort.assignments(patient)[1:] == [f"segment.mask='{tmp_path}/mask.nii'", "segment.exclude=fluid.nii"]
+    assert cohort.existing_inputs(str(tmp_path), patient) == [str(tmp_path / "mask.nii")]
 
 
 def test_the_sections_are_those_of_the_program():

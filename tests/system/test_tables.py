@@ -71,6 +71,19 @@ def test_no_troubled_patient_looks_like_a_sound_one(sample, tmp_path):
     write_yaml(tmp_path / "outcomes.yaml", {"cases": [{"case": str(edited), "failed_in": "treegrow", "cause": "no room"}]})
     (failed,) = table("--outcomes", tmp_path / "outcomes.yaml")
     assert failed["status"] == "failed in treegrow: no room" and failed["gas_volume_ml"] != "" and failed["units"] == failed["plateau_mbar"] == ""
+    write_yaml(tmp_path / "outcomes.yaml", {"cases": [{"case": str(unfinished)}]})
+    assert table("--outcomes", tmp_path / "outcomes.yaml")[0]["status"].startswith("unfinished")
+    assert table(unfinished, "--set=segment.absent_lobes=[left_lung]")[0]["status"].startswith("out of date: segment")
+
+
+def test_every_command_takes_a_patients_row(case):
+    """Or else a command by hand would fit a cohort's patient again, without the data that the table gave."""
+    write_yaml(case / "row.yaml", {"set": ["treegrow.units=200"]})
+    run("treegrow", case)
+    assert figures(case, "treegrow")["units"] == 200 and "treegrow   up to date" in run("lungtwin", "status", case / "case.yaml")
+    assert "treegrow.units has changed" in run("lungtwin", "status", case, treegrow__units=300)
+    write_yaml(case / "row.yaml", {"set": ["sed=2"]})
+    assert "row.yaml's sed=2" in refusal("lungtwin", "status", case)
 
 
 def test_the_studys_columns_and_the_cases_names(sample, case, tmp_path):
