@@ -1,6 +1,8 @@
 /* A lung from a calibrated case. */
 #include "lib/case/edits/calibration_record.h"
 #include "lib/case/edits/outdated.h"
+#include "lib/case/provenance.h"
+#include "lib/case/results/warnings.h"
 #include "lib/formats/yaml.h"
 #include "library/lung.h"
 #include "library/vary.h"
@@ -33,6 +35,22 @@ static lt_status read_origin(const lt_case *config, const lt_model *model, lt_lu
     return LT_OK;
 }
 
+/* What a stage said should not be relied on, such as a poor fit, holds for the lung too. */
+static lt_status repeat_alarms(const lt_case *config, lt_stage_set stages) {
+    const lt_node *records[LT_STAGES] = {0};
+    LT_FOR_STAGES (stage, stages) {
+        lt_node *record = NULL;
+        LT_TRY(lt_provenance_read(config, stage, &record));
+        records[stage] = record;
+    }
+    lt_warnings said;
+    LT_TRY(lt_warnings_gather(config->arena, records, LT_STAGES, &said));
+    for (int i = 0; i < said.count && said.items[i].severity == LT_ALARM; i++) {
+        lt_alarm(config->remarks, "%s", said.items[i].text);
+    }
+    return LT_OK;
+}
+
 static lt_status load(const void *context, lungtwin_lung *lung, lt_case *config) {
     const char *path = ((const request *)context)->path;
     lt_arena *arena = &lung->arena;
@@ -46,9 +64,9 @@ static lt_status load(const void *context, lungtwin_lung *lung, lt_case *config)
                config->path, lt_case_output(config, LT_FILE_PARAMETERS), path);
     LT_TRY(lt_call_with_vtk(read_model, &(reading){lung, config}));
     LT_TRY(read_origin(config, &lung->model, &lung->origin));
-    LT_TRY(lt_outdated_warn(config, &options,
-                            lt_stages_under(config, LT_CALIBRATE) | LT_STAGE_BIT(LT_CALIBRATE),
-                            NULL));
+    const lt_stage_set stages = lt_stages_under(config, LT_CALIBRATE) | LT_STAGE_BIT(LT_CALIBRATE);
+    LT_TRY(lt_outdated_warn(config, &options, stages, NULL));
+    LT_TRY(repeat_alarms(config, stages));
     /* A replay reads the recording later, when the caller may be in another folder. */
     const char *folder = lt_path_real(arena, config->folder);
     config->path =

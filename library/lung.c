@@ -81,7 +81,11 @@ lt_status lt_lung_bare_case(lt_arena *arena, const char *text, const char *const
     lt_node *document = NULL;
     LT_TRY(lt_lung_settings(arena, settings, &options));
     LT_TRY(lt_yaml_parse(arena, text, name, &document));
-    return lt_case_from_document(arena, lt_call_remarks(), name, document, &options, config);
+    LT_TRY(lt_case_from_document(arena, lt_call_remarks(), name, document, &options, config));
+    LT_REQUIRE(!lt_node_find(lt_node_find(document, "calibrate"), "fixed"),
+               "settings: calibrate.fixed pins a fit, and this lung has none. Change its "
+               "parameters with lungtwin_lung_vary, or in Python with_parameters.");
+    return LT_OK;
 }
 
 lungtwin_lung *lt_lung_hold(const lungtwin_lung *lung) {

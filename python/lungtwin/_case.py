@@ -2,6 +2,7 @@
 import difflib
 import re
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +12,29 @@ from numpy.typing import ArrayLike
 from . import _files
 from ._files import Image
 from ._lung import Lung, load
-from ._native import InputError, PathLike, Settings, as_threads, assignments, error_of, location, warn
+from ._native import (InputError, LungtwinAlarm, LungtwinWarning, PathLike, Settings, as_threads, assignments,
+                      error_of, location, warn)
 from ._table import Table
 
 
-def call(program: str, *arguments: str, operand: Path) -> None:
+def alarms_in(output: Path) -> set[str]:
+    """A program prints an alarm as a warning, and only the stages' records tell them apart."""
+    alarms: set[str] = set()
+    for path in output.glob("*/stage.yaml"):
+        with suppress(InputError):  # a damaged record is the program's to report
+            record = _files.read(path)
+            alarms.update((record.get("warnings") or [])[:int(record.get("alarms", 0))])
+    return alarms
+
+
+def call(program: str, *arguments: str, operand: Path, output: Path | None = None) -> None:
     """Ctrl-C ends the program, and earlier results stay whole."""
     command = [str(location("programs") / program), *arguments, "--quiet", "--", str(operand)]
     result = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
                             errors="replace", check=False)
+    alarms = alarms_in(output) if output else set()
     for message in re.findall(r"(?m)^\S+: warning: (.*)$", result.stderr):
-        warn(message)
+        warn(message, LungtwinAlarm if message in alarms else LungtwinWarning)
     if result.returncode:
         errors = re.findall(r"(?m)^\S+: error: (.*)$", result.stderr)
         raise error_of(result.returncode, "\n".join(errors) or result.stderr.strip()
@@ -48,7 +61,7 @@ class Case:
     def _drive(self, command: str, threads: int, *flags: str) -> "Case":
         sets = (f"--set={assignment}" for assignment in assignments(self._settings))
         cores = [f"--threads={as_threads(threads)}"] if threads else []
-        call("lungtwin", command, *flags, *sets, *cores, operand=self._path)
+        call("lungtwin", command, *flags, *sets, *cores, operand=self._path, output=self.output)
         return self
 
     def run(self, *, start: str | None = None, to: str | None = None, force: bool = False,

@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from copy import deepcopy
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -134,6 +135,11 @@ class Lung:
         return f"<lungtwin.Lung of {self.units.rows} units>"
 
 
+def _recipe(make: Callable[..., Lung], *arguments: Any, **keywords: Any) -> Callable[[], Lung]:
+    """It keeps copies, since the caller may go on to change a dict or an array."""
+    return partial(make, *deepcopy(arguments), **deepcopy(keywords))
+
+
 def _remade(remake: Callable[[], Lung], parameters: Numbers) -> Lung:
     lung = remake()
     changes = dict(parameters.items() - lung.parameters.items())
@@ -147,7 +153,7 @@ def load(case: PathLike, settings: Settings = None) -> Lung:
     """
     with vtk_lock:
         handle = Handle(c.lungtwin_lung_free, c.lungtwin_lung_load, encoded(case), as_settings(settings))
-    return Lung(handle, partial(load, Path(case).absolute(), dict(settings or {})))
+    return Lung(handle, _recipe(load, Path(case).absolute(), dict(settings or {})))
 
 
 def build(airways: Mapping[str, ArrayLike], units: Mapping[str, ArrayLike], *, model: str | None = None,
@@ -162,8 +168,7 @@ def build(airways: Mapping[str, ArrayLike], units: Mapping[str, ArrayLike], *, m
                    "chest_wall": chest_wall, "draws": draws}
     handle = Handle(c.lungtwin_lung_free, c.lungtwin_lung_build, send("airways", airways),
                     send("units", units), encoded(as_yaml(description)), as_settings(settings))
-    remake: Callable[..., Lung] = build
-    return Lung(handle, partial(remake, dict(airways), dict(units), settings=settings, **description))
+    return Lung(handle, _recipe(build, dict(airways), dict(units), settings=settings, **description))
 
 
 def virtual_patient(seed: int = 1, severity: float | str | None = None, pattern: str | None = None, *,
@@ -178,5 +183,4 @@ def virtual_patient(seed: int = 1, severity: float | str | None = None, pattern:
                "openable": openable}
     handle = Handle(c.lungtwin_lung_free, c.lungtwin_lung_sample, encoded(as_yaml(patient)),
                     as_settings({"treegrow.units": units, **(settings or {})}))
-    remake: Callable[..., Lung] = virtual_patient
-    return Lung(handle, partial(remake, units=units, settings=settings, **patient))
+    return Lung(handle, _recipe(virtual_patient, units=units, settings=settings, **patient))

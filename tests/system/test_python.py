@@ -151,6 +151,25 @@ def test_a_lungs_own_arrays_build_it_again(sample, lung):
     assert_same(pickle.loads(pickle.dumps(lung.with_parameters(beta=-4))).run(BREATHS).signals, wanted)
 
 
+def test_a_pickled_lung_is_as_it_was_made(lung):
+    parameters = {"kappa_mbar": 8}
+    made = lungtwin.build(lung.airways, lung.units, parameters=parameters, chest_wall=lung.chest_wall)
+    parameters["kappa_mbar"] = 30
+    assert pickle.loads(pickle.dumps(made)).parameters["kappa_mbar"] == 8
+    with pytest.raises(lungtwin.InputError, match="with_parameters"):
+        lungtwin.virtual_patient(units=50, settings={"calibrate.fixed.kappa_mbar": 40})
+
+
+def test_a_stages_alarm_is_an_alarm_of_the_case_and_of_its_lung(case):
+    path = case / "out/calibrate/stage.yaml"
+    write_yaml(path, {**read_yaml(path), "warnings": ["POOR FIT", "mild"], "alarms": 1})
+    with pytest.warns(lungtwin.LungtwinWarning) as said:
+        lungtwin.Case(case).run(to="calibrate")
+    assert [str(warning.message) for warning in said if warning.category is lungtwin.LungtwinAlarm] == ["POOR FIT"]
+    with pytest.warns(lungtwin.LungtwinAlarm, match="POOR FIT"):
+        assert "POOR FIT" in lungtwin.load(case).with_parameters(beta=-4).remarks
+
+
 def test_a_copy_goes_on_by_itself_and_outlives_its_lung(lung):
     state = lung.with_parameters(kappa_mbar=20).start()
     state.advance(0.5, paw_mbar=25, pmus_mbar=2)
