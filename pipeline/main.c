@@ -20,11 +20,11 @@ static const char usage[] =
     "  lungtwin settings                                list every setting of a case\n"
     "\n"
     "Builds a model of a ventilated patient's lung from a chest CT and a recording or a chart.\n"
-    "The stages are load, segment, treegrow, pleural, calibrate, simulate, compare (if the case\n"
-    "has such a section) and report; each is also a program, lungtwin-STAGE. --force reruns\n"
-    "stages that are up to date, and overwrites edits. Without --out, a table goes to the\n"
-    "standard output. For a chart in other units, init has --peep-cmh2o, --plateau-cmh2o and\n"
-    "--tidal-volume-ml-kg.\n";
+    "The stages are load, segment, treegrow, pleural, calibrate, simulate, register and compare\n"
+    "(if the case asks for them) and report; each is also a program, lungtwin-STAGE. --force\n"
+    "reruns stages that are up to date, and overwrites edits. Without --out, a table goes to\n"
+    "the standard output. For a chart in other units, init has --peep-cmh2o, --plateau-cmh2o\n"
+    "and --tidal-volume-ml-kg.\n";
 
 static const struct {
     const char *name;

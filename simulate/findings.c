@@ -1,6 +1,7 @@
 #include "simulate/findings.h"
 
 #include "lib/case/results/band_table.h"
+#include "lib/common/log.h"
 #include "lib/engine/bands/ranks.h"
 #include "lib/model/closure.h"
 
@@ -108,9 +109,19 @@ static bool is_narrow(lt_band band) {
     return band.high - band.low <= decided_width;
 }
 
+static void tell_share(const char *finding, const lt_estimate *share, lt_evidence evidence,
+                       bool decided) {
+    lt_log_info("%s: %.0f %% of the tissue (%.0f to %.0f)%s%s", finding, 100 * share->value,
+                100 * share->band.low, 100 * share->band.high,
+                evidence.rests_on == LT_PRIORS ? ", from the CT and priors" : "",
+                decided ? "" : ", not decided");
+}
+
 static void add_closed(const inquiry *q, const estimates *e, lt_node *map) {
-    lt_evidence_add_figures(map, add_figure(q, e, CLOSED, "collapsed_fraction", LT_DATA, map),
-                            is_narrow(e->fitted[CLOSED].band));
+    const lt_evidence evidence = add_figure(q, e, CLOSED, "collapsed_fraction", LT_DATA, map);
+    const bool decided = is_narrow(e->fitted[CLOSED].band);
+    lt_evidence_add_figures(map, evidence, decided);
+    tell_share("closed", &e->fitted[CLOSED], evidence, decided);
 }
 
 /* Priors decide nothing, but the CT does where it shows little to open. */
@@ -122,11 +133,12 @@ static void add_openable(const inquiry *q, const estimates *e, lt_node *map) {
                           : seen >= hardly_seen ? LT_DATA_AND_PRIORS
                                                 : LT_PRIORS;
     const lt_evidence evidence = add_figure(q, e, OPENABLE, "openable_fraction", most, map);
-    lt_evidence_add_figures(
-        map, evidence,
+    const bool decided =
         is_narrow(e->fitted[OPENABLE].band) &&
-            (evidence.rests_on != LT_PRIORS || e->fitted[CLOSED].band.high <= decided_width));
+        (evidence.rests_on != LT_PRIORS || e->fitted[CLOSED].band.high <= decided_width);
+    lt_evidence_add_figures(map, evidence, decided);
     lt_node_add_flag(map, "outside_calibration", most != LT_DATA);
+    tell_share("could open", &e->fitted[OPENABLE], evidence, decided);
 }
 
 typedef struct {
@@ -187,7 +199,10 @@ static lt_status add_stretch(const inquiry *q, const estimates *e, lt_node *find
         add_figure(q, e, STRAIN, "strain_p95", scanned ? LT_DATA : LT_DATA_AND_PRIORS, map);
     lt_evidence_of_region(q->fitted.ensemble, worst.units.items, worst.units.count, values,
                           &evidence);
-    lt_evidence_add_figures(map, evidence, rank.low >= decided_percentile);
+    const bool decided = rank.low >= decided_percentile;
+    lt_evidence_add_figures(map, evidence, decided);
+    lt_log_info("stretched most: the %s lobe, in the %s third of the lung%s",
+                lt_lobe_name(worst.lobe), thirds[worst.third], decided ? "" : ", not decided");
     return LT_OK;
 }
 

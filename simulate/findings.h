@@ -7,7 +7,7 @@
 #include "lib/engine/bands/ensemble.h"
 #include "lib/formats/yaml_node.h"
 
-/* Adds `findings` to `figures`, unless there is no ensemble to give them bands. */
+/* Adds `findings` to `figures` and prints them, unless there is no ensemble to give them bands. */
 lt_status lt_findings_add(const lt_ensemble *ensemble, lt_remarks *remarks, lt_node *figures);
 
 #endif

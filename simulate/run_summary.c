@@ -42,8 +42,8 @@ void lt_run_summary_add(const lt_finished_run *run, lt_node *figures) {
     lt_node_add_figure(map, "tidal_volume_ml", lung->tidal_volume_ml);
     add_columns(map, lt_measure_columns, lung);
     add_columns(map, lt_effort_columns, lung);
-    lt_log_info("%s: %d breaths; %.0f ml with %.0f %% of the lung open in its %s", run->name,
-                run->count, lung->tidal_volume_ml, 100 * lung->open_fraction_end_exp, phrase);
+    lt_log_info("%s: %d breaths; %.0f ml and a plateau of %.1f mbar in its %s", run->name,
+                run->count, lung->tidal_volume_ml, lung->plateau_mbar, phrase);
     if (!run->summary.repeats) {
         lt_note(run->remarks,
                 "no breath of the run '%s' repeats, so its summary and maps are of its %s alone",

@@ -42,8 +42,11 @@ def fitted_to(case, highest_peep_mbar, highest_mbar):
 
 def test_one_peep_tells_nothing_of_other_pressures(case):
     fitted_to(case, 8, 20)
-    run("simulate", case, simulate__frames="none", simulate__runs={"a": [{"pressure_control": {"breaths": 1}}]})
+    said = run("simulate", case, simulate__frames="none", simulate__runs={"a": [{"pressure_control": {"breaths": 1}}]})
     findings = figures(case, "simulate")["findings"]
+    share, low, high = (round(100 * findings["openable"][f"openable_fraction{end}"]) for end in ("", "_low", "_high"))
+    assert f"could open: {share} % of the tissue ({low} to {high}), from the CT and priors, not decided" in said
+    assert f"stretched most: the {findings['stretch']['lobe'].replace('_', ' ')} lobe, in the top third" in said
     assert findings["stretch"]["rests_on"] == "data_and_priors"
     assert [findings["openable"][key] for key in ("rests_on", "decided", "outside_calibration")] == ["priors", False, True]
     run("titrate", case, titrate__peep_mbar=[4, 8, 12, 16, 20], **QUICK)
