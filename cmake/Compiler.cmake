@@ -42,7 +42,7 @@ endif()
 if(LUNGTWIN_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     # The adapters only call libraries, and ITK's instrumented templates are slow to optimize.
-    add_compile_options(${sanitizers} -O$<IF:$<COMPILE_LANGUAGE:CXX>,1,2> -g1 -fno-omit-frame-pointer)
+    add_compile_options(${sanitizers} -O$<IF:$<COMPILE_LANGUAGE:CXX>,g,2> -g1 -fno-omit-frame-pointer)
     add_link_options(${sanitizers})
 endif()
 

@@ -33,6 +33,7 @@ static lt_four blend(const lt_spline *spline, const int first[3], const float *c
     const int *size = spline->lattice.size;
     lt_four sum = {0};
     LT_FOR_VOXELS (&block, i) {
+        (void)i;
         sum += weights[0][x] * weights[1][y] * weights[2][z] *
                spline->knots[lt_grid_index(&spline->lattice, lt_min(first[0] + x, size[0] - 1),
                                            lt_min(first[1] + y, size[1] - 1),
