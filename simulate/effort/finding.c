@@ -20,10 +20,29 @@ typedef struct {
     const lt_answers *answers[ADDED];
 } comparison;
 
+static bool is_active(const comparison *c, int breath) {
+    return c->breaths[WITH][breath].effort.pmus_peak_mbar > LT_LEAST_EFFORT_MBAR;
+}
+
+static bool is_stacked(const comparison *c, int breath) {
+    return breath < c->count && c->breaths[WITH][breath].effort.double_triggered > 0;
+}
+
+/* Stacked breaths are one inflation. Its last breath ends it, and without the effort there is only
+ * its first. */
 static bool is_compared(const comparison *c, int side, int breath) {
-    const lt_effort_measures *effort = &c->breaths[WITH][breath].effort;
-    return effort->pmus_peak_mbar > LT_LEAST_EFFORT_MBAR &&
-           (side == WITH || effort->double_triggered == 0);
+    return side == WITH
+               ? (is_active(c, breath) || is_stacked(c, breath)) && !is_stacked(c, breath + 1)
+               : is_active(c, breath) && !is_stacked(c, breath);
+}
+
+/* A stacked breath comes on top of the gas that was not exhaled. */
+static void add_stacked_gas(const lt_measures *full, lt_measures *own) {
+    const double factor =
+        full->effort.stacked_ml > 0 ? 1 + full->effort.stacked_ml / full->tidal_volume_ml : 1;
+    own->tidal_volume_ml *= factor;
+    own->tidal_strain *= factor;
+    own->tidal_strain_p95 *= factor;
 }
 
 static int count_compared(const comparison *c, int side) {
@@ -51,6 +70,9 @@ static bool means_in(const void *context, lt_scenario scenario, double *figures)
                 known &= lt_breath_in((lt_banded_breath){&c->breaths[side][b], c->answers[side],
                                                          (size_t)b * sizeof own},
                                       scenario, &own);
+                if (side == WITH) {
+                    add_stacked_gas(&c->breaths[WITH][b], &own);
+                }
                 for (int k = 0; k < COMPARED; k++) {
                     sums[k] += lt_csv_column_value(&compared[k], &own);
                 }
@@ -68,17 +90,19 @@ static bool means_in(const void *context, lt_scenario scenario, double *figures)
 }
 
 static void add_counts(const comparison *c, lt_node *map) {
+    double active = 0;
     double peaks_mbar = 0;
     double doubled = 0;
     double ineffective = 0;
     for (int b = 0; b < c->count; b++) {
         const lt_effort_measures *effort = &c->breaths[WITH][b].effort;
-        peaks_mbar += is_compared(c, WITH, b) * effort->pmus_peak_mbar;
+        active += is_active(c, b);
+        peaks_mbar += is_active(c, b) * effort->pmus_peak_mbar;
         doubled += effort->double_triggered;
         ineffective += effort->ineffective_efforts;
     }
-    lt_node_add_figure(map, "breaths", count_compared(c, WITH));
-    lt_node_add_figure(map, "pmus_peak_mbar", peaks_mbar / count_compared(c, WITH));
+    lt_node_add_figure(map, "breaths", active);
+    lt_node_add_figure(map, "pmus_peak_mbar", peaks_mbar / active);
     lt_node_add_figure(map, "double_triggered", doubled);
     lt_node_add_figure(map, "ineffective_efforts", ineffective);
 }

@@ -46,6 +46,15 @@ def test_bad_efforts_are_refused(tmp_path, step, said):
     assert said in refusal("simulate", tmp_path, simulate__runs={"run": [step]})
 
 
+def test_stacked_breaths_count_as_one_inflation(case):
+    step = {"tidal_volume_ml": 400, "t_insp_s": 0.8, "t_exp_s": 3.2, "duration_s": 16.5, "effort": {"peak_mbar": 8, "rate_per_min": 15, "t_insp_s": 1.5}}
+    signals, breaths = simulate(case, {"volume_control": step}, simulate__frames="none")
+    effort = figures(case, "simulate")["runs"]["run"]["effort"]
+    assert breaths["double_triggered"].sum() >= 3 and effort["without"]["tidal_volume_ml"] == approx(400, rel=0.02)
+    assert effort["with"]["tidal_volume_ml"] == approx(np.ptp(signals["volume_ml"][signals["time_s"] > 8]), rel=0.1)
+    assert effort["decided"] and effort["added"]["tidal_strain"] > 0.7 * effort["without"]["tidal_strain"]
+
+
 def test_titration_compares_levels_of_support(case):
     grid = {"titrate__support_mbar": [4, 10], "titrate__peep_mbar": [10], "titrate__recruitment_s": 0, "titrate__longest_s": 20}
     assert "titrate.effort" in refusal("titrate", case, **grid)
@@ -105,3 +114,13 @@ def test_with_a_balloon_no_passive_breath_is_needed(case):
     waking(case, passive_s=0, active_s=50)
     assert figures(case, "simulate")["runs"]["bedside"]["seen"]["tidal_volume_error_median"] < 0.05
     assert "cannot be told apart" not in warnings(case, "pleural") and "no passive breath shows the chest wall" in warnings(case, "pleural")
+
+
+def test_a_balloon_that_shows_only_the_heart_measures_no_effort(case):
+    write_waking(case / "waking.csv", passive_s=0, active_s=50)
+    titles = (case / "waking.csv").read_text().partition("\n")[0]
+    rows = np.loadtxt(case / "waking.csv", delimiter=",", skiprows=1)
+    rows[:, 3] = 8 + 0.9 * np.sin(2 * np.pi * 1.45 * rows[:, 0])
+    np.savetxt(case / "waking.csv", rows, "%.3f", ",", header=titles, comments="")
+    run("pleural", case, recording="waking.csv")
+    assert "cannot be told apart" in warnings(case, "pleural")

@@ -9,6 +9,7 @@ enum { FEWEST_PASSIVE = 3, NEIGHBOURS = 3 };
 /* A balloon that shows less than these is not in the oesophagus, or is empty. */
 static const double least_wall_mbar_l = 0.5;
 static const double least_swing_mbar = 0.3; /* root mean square */
+static const double half_a_heartbeat_s = 0.35;
 
 /* The lung obeys its equation with or without an effort. So where Pes departs from that for a
  * while, by this much and a share of the breath's pressure, the oesophagus or the balloon is the
@@ -60,7 +61,8 @@ static void add_breath(lt_regression *regression, const lt_part *part, const lt_
     }
 }
 
-static bool swings(const lt_bedside *bedside) {
+/* In its mean over `reach_s` to each side. */
+static bool swings(const lt_bedside *bedside, double reach_s) {
     double excess = 0;
     LT_FOR_BREATHS (bedside, part, breath) {
         const lt_trace *trace = &part->trace;
@@ -69,7 +71,8 @@ static bool swings(const lt_bedside *bedside) {
                                 ? lt_trace_mean(trace, trace->pes_mbar, breath->start, 0, length_s)
                                 : NAN;
         for (int i = breath->start; trace->pes_mbar && i < breath->end; i++) {
-            excess += lt_or(lt_square(trace->pes_mbar[i] - mean) - lt_square(least_swing_mbar), 0);
+            const double mbar = lt_trace_mean(trace, trace->pes_mbar, i, -reach_s, reach_s);
+            excess += lt_or(lt_square(mbar - mean) - lt_square(least_swing_mbar), 0);
         }
     }
     return excess > 0;
@@ -95,8 +98,11 @@ static lt_status fit_wall(lt_bedside *bedside, double given_mbar_l, double *wall
     const bool measured = elastances.count >= FEWEST_PASSIVE;
     const double own_mbar_l =
         measured ? lt_median(elastances.items, elastances.count) : LT_ASSUMED_WALL_MBAR_L;
+    /* Without a wall to tell them apart, the heart's swing must not pass for the breaths'. */
     wall[VOLUME] =
-        own_mbar_l > least_wall_mbar_l && swings(bedside) ? lt_or(given_mbar_l, own_mbar_l) : NAN;
+        own_mbar_l > least_wall_mbar_l && swings(bedside, measured ? 0 : half_a_heartbeat_s)
+            ? lt_or(given_mbar_l, own_mbar_l)
+            : NAN;
     wall[FLOW] = measured ? fmax(lt_median(resistances.items, resistances.count), 0) : 0;
     wall[TURBULENCE] = 0;
     bedside->wall_mbar_l = wall[VOLUME];
