@@ -98,17 +98,24 @@ lt_breath_errors lt_replay_errors_of_breath(const lt_replay_errors *errors,
     const double measured_ml = tag->breath->tidal_volume_ml;
     const double expiration_s = lt_trace_time(&tag->part->trace, tag->breath->expiration);
     const double swing_mbar = pes_swing_mbar(tag->part, tag->breath);
+    const bool seen = was_seen(errors, tag->breath, expiration_s);
+    /* Under its recorded flow, any lung takes the recorded volume. */
+    const bool imposed = event->breath_start.control == LT_BY_FLOW && event->breath_start.samples;
+    /* The fit took its breaths to be of a patient who lay as in the scan. */
+    const bool lies_otherwise = seen && event->breath.region[0].turned > 0;
     return (lt_breath_errors){
         .measured_tidal_volume_ml = measured_ml,
         .measured_pes_swing_mbar = swing_mbar,
-        .tidal_error = fabs(event->breath.region[0].tidal_volume_ml / measured_ml - 1),
+        .tidal_error =
+            imposed ? NAN : fabs(event->breath.region[0].tidal_volume_ml / measured_ml - 1),
         .swing_error_mbar = fabs(event->breath.ppl_swing_mbar - swing_mbar),
-        .baseline_error =
-            fabs(lt_compartment_tidal_volume_ml(&errors->baseline, tag->part, tag->breath) /
-                     measured_ml -
-                 1),
-        .seen = was_seen(errors, tag->breath, expiration_s),
-        .left_out = !is_scored(&event->breath_start, tag->breath),
+        .baseline_error = imposed ? NAN
+                                  : fabs(lt_compartment_tidal_volume_ml(&errors->baseline,
+                                                                        tag->part, tag->breath) /
+                                             measured_ml -
+                                         1),
+        .seen = seen,
+        .left_out = lies_otherwise || !is_scored(&event->breath_start, tag->breath),
         .active = tag->breath->effort_measured,
         .half_width = NAN,
         .in_band = NAN,
@@ -117,6 +124,9 @@ lt_breath_errors lt_replay_errors_of_breath(const lt_replay_errors *errors,
 }
 
 void lt_breath_errors_hold_band(lt_breath_errors *errors, double tidal_volume_ml, lt_band band) {
+    if (isnan(errors->tidal_error)) {
+        return;
+    }
     errors->half_width = (band.high - band.low) / 2 / tidal_volume_ml;
     errors->in_band = errors->measured_tidal_volume_ml >= band.low &&
                       errors->measured_tidal_volume_ml <= band.high;

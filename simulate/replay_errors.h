@@ -13,11 +13,11 @@ typedef struct {
 
 typedef struct {
     double measured_tidal_volume_ml, measured_pes_swing_mbar;
-    double tidal_error, swing_error_mbar; /* of the model */
+    double tidal_error, swing_error_mbar; /* of the model; the first is NaN under a given flow */
     double baseline_error;                /* of one compartment, fitted to the same data */
     double seen;                          /* 1 if it lies within the windows */
     double half_width, in_band; /* of the tidal volume's band, as a share and as 0 or 1; or NaN */
-    bool left_out;              /* its effort is not known, so it counts in no error */
+    bool left_out; /* its effort or its position is not the run's, so it counts in no error */
     bool replayed, active;
 } lt_breath_errors;
 

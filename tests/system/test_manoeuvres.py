@@ -184,6 +184,10 @@ def test_a_replay_of_the_models_own_signals(lung, drive):
     assert signals["time_s"] == approx(rows[:, 0], abs=1e-6)
     assert signals["volume_ml"] == approx(own["volume_ml"], abs=4)
     assert breaths["tidal_volume_ml"] == approx(breaths["measured_tidal_volume_ml"], rel=0.005) and len(breaths["start_s"]) == 8
+    scores = figures(lung, "simulate")["runs"]["run"]["seen"]
+    assert ("tidal_volume_error_median" in scores) == (drive == "pressure") and scores["paw_error_rms_mbar"] < 3, "a given flow is no prediction"
+    simulate(lung, {"turn": {"to": "prone", "duration_s": 1}}, {"replay": {"drive": drive}}, recording="r.csv")
+    assert "seen" not in figures(lung, "simulate")["runs"]["run"], "the patient lay otherwise"
 
     write_plain_lung(lung, wall_mbar_l=15)
     signals, _ = simulate(lung, {"replay": {"drive": drive}}, recording="r.csv")

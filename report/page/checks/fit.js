@@ -6,7 +6,7 @@ const isReplay = (run) => Boolean(run.figures.seen || run.figures.unseen);
 
 function replayErrors() {
   const wasFitted = data.calibration?.fit?.windows_s?.length;
-  return data.runs.flatMap((run) => [["seen", "fitted"], ["unseen", "predicted"]].filter(([key]) => run.figures[key])
+  return data.runs.flatMap((run) => [["seen", "fitted"], ["unseen", "predicted"]].filter(([key]) => known(run.figures[key]?.tidal_volume_error_median))
     .map(([key, role]) => ({ ...run.figures[key], run: run.name, role: wasFitted ? role : "not fitted", name: `${run.name}, ${wasFitted ? role : "not fitted"}` })));
 }
 
