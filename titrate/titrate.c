@@ -17,12 +17,20 @@ static bool extrapolates(const lt_titration *titration, const lt_trial *trial) {
                                      trial->recruited);
 }
 
+static int count_followed(const lt_trials *trials) {
+    int count = 0;
+    for (int k = 0; k < trials->count; k++) {
+        count += !trials->items[k].failed;
+    }
+    return count;
+}
+
 static int count_extrapolated(const lt_titration *titration, const lt_trials *trials) {
     const lt_fit_scope *scope = &titration->ensemble.scope;
     const lt_titrate_settings *s = &titration->config->titrate;
     int count = 0;
     for (int k = 0; k < trials->count; k++) {
-        count += extrapolates(titration, &trials->items[k]);
+        count += !trials->items[k].failed && extrapolates(titration, &trials->items[k]);
     }
     if (isnan(scope->highest_pressure_mbar)) {
         lt_warn(
@@ -34,8 +42,8 @@ static int count_extrapolated(const lt_titration *titration, const lt_trials *tr
             s->recruitment_s > 0 &&
             lt_fit_scope_exceeded(scope, s->recruitment_mbar, s->recruitment_mbar);
         lt_warn(titration->config->remarks,
-                "%d of %d results lie outside the calibrated range of %.0f to %.0f mbar%s", count,
-                trials->count, round(scope->lowest_pressure_mbar) + 0.0,
+                "%d of %d results lie outside the calibrated range of %.1f to %.1f mbar%s", count,
+                count_followed(trials), round(10 * scope->lowest_pressure_mbar) / 10 + 0.0,
                 scope->highest_pressure_mbar,
                 by_manoeuvre ? ", among them all that follow the recruitment manoeuvre" : "");
     }
@@ -106,8 +114,9 @@ static lt_status write_table(const char *path, const lt_titration *titration,
         const lt_trial *t = &trials->items[i];
         if (t->failed) {
             lt_warn(titration->config->remarks,
-                    "the lung cannot follow a PEEP of %g with %g %s, which is left out",
-                    t->peep_mbar, t->level, titration->by_volume ? "ml" : "mbar");
+                    "the lung cannot follow a PEEP of %g with %g %s%s, which is left out",
+                    t->peep_mbar, t->level, titration->by_volume ? "ml" : "mbar",
+                    t->recruited ? " after the recruitment manoeuvre" : "");
             continue;
         }
         const double values[] = {t->peep_mbar,
@@ -189,7 +198,8 @@ static void report(const lt_stage *stage, const lt_titration *titration, const l
     }
     int unsettled = 0;
     for (int k = 0; k < trials->count; k++) {
-        unsettled += !trials->items[k].settled && !trials->items[k].asynchronous;
+        const lt_trial *t = &trials->items[k];
+        unsettled += !t->failed && !t->settled && !t->asynchronous;
     }
     if (unsettled > 0) {
         lt_warn(titration->config->remarks,
@@ -226,7 +236,7 @@ lt_status lt_titrate_stage(const lt_stage *stage) {
     LT_TRY(lt_gas_read(arena, stage->config, &titration.ensemble, stage->figures, &titration.gas));
     LT_TRY(lt_grid_run(arena, &titration, &trials));
     LT_TRY(lt_grid_rank(arena, &titration, &trials, &ranking));
-    lt_node_add_figure(stage->figures, "results", trials.count);
+    lt_node_add_figure(stage->figures, "results", count_followed(&trials));
     lt_node_add_figure(stage->figures, "outside_calibration",
                        count_extrapolated(&titration, &trials));
     report(stage, &titration, &trials, ranking.best);

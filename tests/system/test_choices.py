@@ -18,6 +18,13 @@ def test_a_rule_that_no_peep_meets_picks_none(tmp_path, peeps, unmet):
     assert f"no PEEP that was tried meets the rule {unmet[0]}" in warnings(tmp_path, "titrate")
 
 
+def test_a_setting_that_the_lung_cannot_follow_is_no_result(tmp_path):
+    write_plain_lung(tmp_path, v0_max_ml=500, v0_ml=500)
+    run("titrate", tmp_path, titrate__peep_mbar=[4, 8], **{**QUICK, "titrate__tidal_volume_ml": [100, 3000], "titrate__longest_s": 30})
+    assert figures(tmp_path, "titrate")["results"] == len(read_csv(tmp_path / "out/titrate/titration.csv")["settled"]) == 2
+    assert "cannot follow" in warnings(tmp_path, "titrate") and "drifting" not in warnings(tmp_path, "titrate")
+
+
 def test_a_flat_compliance_has_no_best_peep(tmp_path):
     """The units are so large that the straight chest wall has nearly all the elastance."""
     write_plain_lung(tmp_path, v0_max_ml=2e5, v0_ml=2e5, wall_mbar_l=30)
