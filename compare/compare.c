@@ -149,6 +149,7 @@ lt_status lt_compare_stage(const lt_stage *stage) {
     lt_second_scans scans;
     LT_TRY(lt_second_scans_read(config, LT_ALL_SCANS, &scans));
     LT_TRY(lt_model_read(stage->arena, config, &model));
+    model.ventilation = model.edits.calibrated; /* every comparison starts from the first CT */
     LT_TRY(lt_tidal_images_compare(stage, &model.lung.units));
     if (scans.count > 0 || config->compare.recordings) {
         lt_node_add_figure(stage->figures, "first_peep_mbar", model.ventilation.peep_mbar);

@@ -83,6 +83,18 @@ static lt_status add_second_scans(const lt_case *config, lt_stage_id stage, lt_n
     return add_results(config, info->reads_with_scans, inputs);
 }
 
+/* A run of the pipeline may leave such a stage out of date, and then what shows it must say so. */
+static lt_status add_standing(const lt_case *config, lt_stage_id stage, lt_node *inputs) {
+    const lt_stage_info *info = &lt_pipeline[stage];
+    lt_result_state state = {0};
+    LT_TRY(info->on_request || info->dispensable ? lt_provenance_check(config, stage, &state)
+                                                 : LT_OK);
+    if (state.stale) {
+        lt_node_add_text(inputs, info->name, "out of date");
+    }
+    return LT_OK;
+}
+
 /* A stage's record stands for its run, and its files for edits. */
 static lt_status add_all_results(const lt_case *config, lt_stage_id own, lt_node *inputs) {
     for (lt_stage_id stage = 0; stage < LT_STAGES; stage++) {
@@ -93,6 +105,7 @@ static lt_status add_all_results(const lt_case *config, lt_stage_id own, lt_node
             lt_path_join(config->arena, lt_pipeline[stage].name, LT_PROVENANCE_FILE);
         if (stage != own && lt_path_exists(lt_case_output(config, record))) {
             LT_TRY(lt_hash_add(inputs, record, lt_case_output(config, record)));
+            LT_TRY(add_standing(config, stage, inputs));
         }
         for (const char *const *name = lt_pipeline[stage].reads; *name; name++) {
             if (!lt_node_find(inputs, *name) && lt_path_exists(lt_case_output(config, *name))) {

@@ -10,6 +10,8 @@
 
 #define CHART_USERS (RECORDING_USERS | USED_BY(LT_TITRATE))
 
+#define LUNG_USERS (USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE) | USED_BY(LT_COMPARE))
+
 #define SCAN_USERS (USED_BY(LT_CALIBRATE) | USED_BY(LT_COMPARE) | USED_BY(LT_REPORT))
 
 /* A file counts by its content, which is hashed, so its path is a setting of no stage. */
@@ -125,6 +127,7 @@ static const lt_field pleural[] = {
      .help = "Height of the oesophageal balloon above the lowest lung voxel. Default: from the "
              "scan."},
     {LT_NUMBER(lt_pleural_settings, elastance_mbar_l, 0, 100), .example = "5",
+     .users = RECORDING_USERS,
      .help = "Elastance of a straight chest wall, in place of the fit or the paper's curve."},
     {LT_NUMBER(lt_pleural_settings, level_sd_mbar, 0, 8), .example = "2.5",
      .help = "Doubt about the level of the pleural pressure, as a standard deviation. Default: 2.5 "
@@ -162,7 +165,7 @@ static const lt_field simulate[] = {
      .help = "The time between rows of signals.csv, and the usual step. If it is given, no step is "
              "longer; otherwise steps grow to 0.1 s where their error allows."},
     {LT_CHOICE(lt_simulate_settings, precision, "single, double"), .example = "single",
-     .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
+     .users = LUNG_USERS,
      .help =
          "Of the full model's units and airways. Double also fixes the steps. Default: as shown, "
          "or double for steps under 1 ms and for under 200 units."},
@@ -422,7 +425,8 @@ const lt_field lt_settings[] = {
     {LT_FIELD(TEXT, lt_case, output), .fallback = "out", .help = "The folder for all results."},
     {LT_INTEGER(lt_case, seed, 0, INT_MAX), .fallback = "1", .users = USED_BY(LT_CALIBRATE),
      .help = "Seed of the units' random draws."},
-    {LT_NUMBER(lt_case, ct_peep_mbar, 0, 50), .example = "8", .users = USED_BY(LT_PLEURAL),
+    {LT_NUMBER(lt_case, ct_peep_mbar, 0, 50), .example = "8",
+     .users = USED_BY(LT_PLEURAL) | USED_BY(LT_COMPARE),
      .help = "The PEEP at which the CT was taken. Default: that of the normal breaths."},
     {LT_GROUP(lt_case, patient, lt_patient_fields), .users = CHART_USERS | USED_BY(LT_REPORT),
      .help = "The predicted body weight, by which tidal volumes are given and shown in ml/kg."},
@@ -430,7 +434,8 @@ const lt_field lt_settings[] = {
      .help = "How to read the recording, where the file does not say."},
     {LT_GROUP(lt_case, recording_events, recording_events), .users = RECORDING_USERS,
      .help = "Times in the recording, in place of those that are found."},
-    {LT_GROUP(lt_case, ventilation, lt_ventilation_fields), .users = USED_BY(LT_PLEURAL),
+    {LT_GROUP(lt_case, ventilation, lt_ventilation_fields),
+     .users = USED_BY(LT_PLEURAL) | USED_BY(LT_COMPARE),
      .help = "The paper's Table 3. Default: from the recording or the chart, or else the values "
              "shown."},
     {LT_GROUP(lt_case, load, load), .users = USED_BY(LT_LOAD), .help = "Reading the CT."},
@@ -452,7 +457,7 @@ const lt_field lt_settings[] = {
      .help = "Gas exchange, which is off without fio2."},
     {LT_GROUP(lt_case, turn, turn), .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
      .help = "Turning the patient over."},
-    {LT_GROUP(lt_case, effort, effort), .users = USED_BY(LT_SIMULATE) | USED_BY(LT_TITRATE),
+    {LT_GROUP(lt_case, effort, effort), .users = LUNG_USERS,
      .help = "Where the patient's own effort acts."},
     {LT_GROUP(lt_case, compare, compare), .users = USED_BY_NONE,
      .help = "Checking the model against this patient's own measurements."},

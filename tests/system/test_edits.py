@@ -6,7 +6,7 @@ import shutil
 import pytest
 from pytest import approx
 
-from support import SOURCE, arrays, figures, read_csv, read_vtk, read_yaml, run, snapshot, warnings, write_vtk, write_yaml
+from support import SOURCE, add_first_scan_again, arrays, figures, read_csv, read_vtk, read_yaml, run, snapshot, warnings, write_vtk, write_yaml
 
 PARAMETERS = "out/calibrate/parameters.yaml"
 BREATHS = {"frames": "none", "runs": {"run": [{"pressure_control": {"breaths": 3, "peep_mbar": 14, "peak_mbar": 28}}]}}
@@ -171,3 +171,18 @@ def test_an_edit_is_found_in_the_folder_of_an_earlier_release(tmp_path, release)
     edit(old / PARAMETERS, "parameters", tube_k1_mbar_s_l=9)
     last_breath(old)
     assert re.search(r"has been edited: tube_k1_mbar_s_l from [\d.]+ to 9\. The model and its ensemble follow that\.", warnings(old, "simulate"))
+
+
+def test_an_edit_of_the_usual_breath_leaves_the_first_scan_where_it_was(case):
+    settings = {"compare__scans": {"again": {**add_first_scan_again(case, "again"), "airway_pressure_mbar": 12, "breathing_s": 6}}}
+    gains = []
+    for peep in (8, 12):
+        edit(case / PARAMETERS, "ventilation", peep_mbar=peep, peak_mbar=peep + 12)
+        run("compare", case, **settings)
+        gains.append(figures(case, "compare")["scans"]["again"]["predicted_gain_ml"])
+    assert gains[1] == approx(gains[0], rel=0.005) and gains[0] > 100
+
+
+def test_a_report_says_that_its_titration_has_gone_out_of_date(case):
+    run("lungtwin", "titrate", case, titrate=ONE_SETTING)
+    assert "titrate is out of date" in run("lungtwin", "run", case, titrate={**ONE_SETTING, "max_plateau_mbar": 19})

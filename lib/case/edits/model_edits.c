@@ -131,8 +131,8 @@ static bool list_other_edits(lt_arena *arena, const lt_node *record, const lt_no
 static lt_status follow_parameters(lt_arena *arena, const lt_case *config, const lt_node *record,
                                    const lt_node *document, bool units_edited, lt_lung *lung,
                                    lt_ventilation *ventilation, lt_model_edits *edits) {
-    unit_source edited = {.parameters = lung->parameters,
-                          .ventilation = follow_ventilation(config->remarks, record, ventilation)};
+    edits->calibrated = follow_ventilation(config->remarks, record, ventilation);
+    unit_source edited = {.parameters = lung->parameters, .ventilation = edits->calibrated};
     LT_TRY(lt_fields_read(lt_node_find(document, "draws"), "draws", lt_draw_fields, &edited.draws));
     unit_source written = edited;
     const lt_parameters stated = written_parameters(record, document, lung->parameters);
@@ -175,7 +175,7 @@ lt_status lt_model_edits_follow(lt_arena *arena, const lt_case *config, const lt
                                              LT_FILE_PLEURAL};
     const lt_node *record = lt_calibration_record(config);
     bool differs[FILES];
-    *edits = (lt_model_edits){0};
+    *edits = (lt_model_edits){.calibrated = *ventilation};
     lt_fields_unset(lt_parameter_fields, &edits->parameters);
     for (int k = 0; k < FILES; k++) {
         LT_TRY(lt_calibration_differs(config, record, files[k], &differs[k]));

@@ -6,7 +6,9 @@
 
 typedef struct {
     lt_parameters parameters; /* NaN where parameters.yaml has not been edited */
-    bool changed;             /* in any of its files, so that it is not the lung that was fitted */
+    lt_ventilation
+        calibrated; /* as it was before any edit: the breaths that the CT was taken under */
+    bool changed;   /* in any of its files, so that it is not the lung that was fitted */
 } lt_model_edits;
 
 /* Finds the edits of a model that has just been read, and warns of each. `document` is all of
