@@ -124,10 +124,11 @@ static lt_status settle_opening(const lt_stage *stage, const lt_bedside *bedside
         return LT_OK;
     }
     if (fabs(fixed->airway_opening_mbar - found_mbar) > agreement_mbar) {
-        lt_warn(stage->config->remarks,
-                "calibrate.fixed.airway_opening_mbar is %g, but a slow inflation shows %.1f mbar; "
-                "the case's value is used",
-                fixed->airway_opening_mbar, found_mbar);
+        lt_warn(
+            stage->config->remarks,
+            "calibrate.fixed.airway_opening_mbar is %g mbar, but a slow inflation shows %.1f mbar; "
+            "the case's value is used",
+            fixed->airway_opening_mbar, found_mbar);
     }
     const double mbar = fixed->airway_opening_mbar = lt_or(fixed->airway_opening_mbar, found_mbar);
     if (!(mbar > 0)) {
@@ -171,8 +172,12 @@ lt_status lt_calibrate_stage(const lt_stage *stage) {
         LT_TRY(lt_bedside_load(arena, config, LT_WINDOWS_ONLY, bedside));
         bedside = bedside->yields_to_chart ? NULL : bedside;
     }
-    if (bedside && bedside->unassisted) {
+    if (config->calibrate.method == LT_FIT_NONE) {
+        LT_TRY(lt_scan_fit_warn_of_ignored(config, "calibrate.method is none"));
+    } else if (bedside && bedside->unassisted) {
         config->calibrate.method = LT_FIT_NONE;
+        LT_TRY(lt_scan_fit_warn_of_ignored(
+            config, "the recording shows no passive lung and is not fitted"));
     }
     LT_TRY(settle_opening(stage, bedside, &pleural, &config->calibrate.fixed));
     const bool opening_found = isnan(stage->config->calibrate.fixed.airway_opening_mbar) &&

@@ -156,9 +156,14 @@ static const char *list_faults(lt_arena *arena, const lt_quality *q) {
     return all;
 }
 
-/* Both ways may err alike, so without landmarks the error is never put below half a voxel. */
+/* Both ways may err alike, and a few landmarks may be lucky. So without enough of them the error is
+ * never put below half a voxel. */
 static double error_mm(const lt_quality *q) {
-    return q->landmarks.count > 0 ? q->landmarks.mean_mm : fmax(q->round_trip_mm, q->voxel_mm / 2);
+    enum { ENOUGH_LANDMARKS = 10 };
+    const double own_mm = q->landmarks.count > 0 ? q->landmarks.mean_mm : 0;
+    return q->landmarks.count >= ENOUGH_LANDMARKS
+               ? own_mm
+               : fmax(own_mm, fmax(q->round_trip_mm, q->voxel_mm / 2));
 }
 
 static void add_figures(const lt_quality *q, lt_node *map) {

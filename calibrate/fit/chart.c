@@ -221,21 +221,22 @@ static void remark_on_misses(const lt_chart_fit *fit, bool beside_recording, lt_
     lt_log_info("the fit misses a charted plateau by %.2f mbar at most", plateau_mbar);
     if (plateau_mbar > noticed_mbar) {
         const bool poor = plateau_mbar > poor_mbar;
-        lt_remark(remarks, poor ? LT_ALARM : LT_WARNING,
-                  "%sthe model has a plateau of %.1f mbar in charted row %d, and the chart %.3g. "
-                  "Check that row, and %s",
-                  poor ? "POOR FIT: " : "", row->model[LT_PLATEAU_READING], r + 1,
-                  row->charted[LT_PLATEAU_READING],
-                  beside_recording ? "that the chart and the recording are of the same hours"
-                  : fit->chart.count > 1
-                      ? "that the rows stand in the order in which they were measured"
-                      : "calibrate.fixed and the chest wall");
+        lt_remark(
+            remarks, poor ? LT_ALARM : LT_WARNING,
+            "%sthe model has a plateau of %.1f mbar in charted row %d, and the chart %.3g mbar. "
+            "Check that row, and %s",
+            poor ? "POOR FIT: " : "", row->model[LT_PLATEAU_READING], r + 1,
+            row->charted[LT_PLATEAU_READING],
+            beside_recording       ? "that the chart and the recording are of the same hours"
+            : fit->chart.count > 1 ? "that the rows stand in the order in which they were measured"
+                                   : "calibrate.fixed and the chest wall");
     }
     r = worst_row(fit, LT_TOTAL_PEEP_READING);
     row = &fit->rows[r];
     if (missed_mbar(row, LT_TOTAL_PEEP_READING) > noticed_mbar) {
         lt_warn(remarks,
-                "the model has a total PEEP of %.1f mbar in charted row %d, and the chart %.3g, so "
+                "the model has a total PEEP of %.1f mbar in charted row %d, and the chart %.3g "
+                "mbar, so "
                 "its driving pressure and compliance are off by that. It traps gas only by its "
                 "resistance, unless calibrate.fixed.airway_opening_mbar closes its airways",
                 row->model[LT_TOTAL_PEEP_READING], r + 1, row->charted[LT_TOTAL_PEEP_READING]);

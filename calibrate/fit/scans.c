@@ -129,13 +129,12 @@ static double most_collapsed(const lt_measured_scan *first, const lt_recipe *rec
     return shut_g_ml * lt_grid_voxel_ml(&first->ct.grid) / first->regions.of[0].tissue_g;
 }
 
-static lt_status warn_of_ignored(const lt_case *config) {
+lt_status lt_scan_fit_warn_of_ignored(const lt_case *config, const char *cause) {
     lt_second_scans all;
     LT_TRY(lt_second_scans_read(config, LT_ALL_SCANS, &all));
     for (int k = 0; k < all.count; k++) {
         if (all.items[k].settings.fit) {
-            lt_warn(config->remarks,
-                    "calibrate.method is none, so the scan '%s' is not fitted either",
+            lt_warn(config->remarks, "%s, so the scan '%s' is not fitted either", cause,
                     all.items[k].name);
         }
     }
@@ -150,7 +149,7 @@ lt_status lt_scan_fit_prepare(lt_arena *arena, const lt_case *config, const lt_s
     *fit = (lt_scan_fit){.arena = arena, .config = config, .space = space};
     LT_TRY(lt_second_scans_read(config, LT_SCANS_TO_FIT, &scans));
     if (scans.count == 0) {
-        return config->calibrate.method == LT_FIT_NONE ? warn_of_ignored(config) : LT_OK;
+        return LT_OK;
     }
     first_ct first = {.units = &lung->units};
     LT_TRY(lt_reduction_make(arena, lung, draws, recipe, LT_REGIONAL, &fit->regional));

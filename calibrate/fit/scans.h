@@ -36,6 +36,9 @@ typedef struct {
     lt_regional_fit regions;
 } lt_scan_fit;
 
+/* Warns of each scan that asks to be fitted, when for that `cause` nothing is. */
+lt_status lt_scan_fit_warn_of_ignored(const lt_case *config, const char *cause);
+
 /* `lung` is parametrized by `recipe` and `draws`. Reads nothing if no scan is to be fitted. */
 lt_status lt_scan_fit_prepare(lt_arena *arena, const lt_case *config, const lt_space *space,
                               const lt_lung *lung, const lt_draws *draws, const lt_recipe *recipe,
