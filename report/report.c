@@ -57,6 +57,12 @@ static lt_status add_stages(const lt_case *config, lt_json *json, lt_node **simu
             lt_warn(config->remarks, "%s has been edited, which the figures of %s may not show",
                     state.edited.items[i], lt_pipeline[id].name);
         }
+        /* The page reads no manoeuvre, and one may name a file. */
+        lt_node *own = lt_node_find(lt_node_find(record, "settings"), "simulate");
+        const lt_node *runs = lt_node_find(own, "runs");
+        if (runs) {
+            lt_node_remove(own, runs);
+        }
         lt_json_open(json, lt_pipeline[id].name, '{');
         for (const char *const *part =
                  (const char *[]){"version", "commit", "settings", "figures", "warnings", "alarms",

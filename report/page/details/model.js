@@ -43,6 +43,8 @@ function parameterRow([key, value]) {
   const written = data.stages.calibrate?.as_written?.parameters[key] ?? fit?.intervals[key]?.value ?? value;
   if (Math.abs(value - written) > 1e-5 * Math.abs(written)) return { key, value, source: `edited, from ${rounded(written)}` };
   const own = fit?.intervals[key]?.status === "not_fitted" ? null : fit?.intervals[key];
+  const found = "found in a slow inflation";
+  if (key === "airway_opening_mbar" && figuresOf("calibrate")?.airway_opening_source === found) return { key, value, source: found };
   if (!own) return { key, value, source: key in (settingsOf("calibrate").fixed ?? {}) ? "set by you" : "usual value" };
   const status = { determined: "determined by the data", weakly_determined: "weakly determined", unconstrained: "not shown by the data" }[own.status] ?? words(own.status);
   return { ...own, key, value, value_low: own.low, value_high: own.high, source: status + (own.at_bound ? ", at a bound" : "") };

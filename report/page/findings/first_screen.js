@@ -76,7 +76,7 @@ function showDoubts(parent) {
   const findings = figuresOf("simulate")?.findings ?? {};
   const columns = pair(parent);
   showWarnings(add(columns, "div"));
-  showAdvice(columns, [...[["closed", "the closed share"], ["openable", "what could open"], ["stretch", "the strain"]]
+  showAdvice(columns, [...[["closed", "the closed share"], ["openable", "what could open"], ["stretch", "where the lung is stretched most"]]
     .filter(([key]) => findings[key]).map(([key, name]) => ({ ...findings[key], name })),
   ...rowsOf(data.choices).filter((row) => row.outcome !== "unmet").map((row) => ({ ...row, name: `the rule “${ruleOf(row).name}”` }))]);
 }

@@ -17,7 +17,7 @@ function showLungFindings(parent, { peep_mbar: peep, inflation_mbar: high, infla
     ...judged(stretch, fittedRegions() ? "The regions' stiffness was fitted to a second scan." : stretch.decided ? "The place follows mostly from the CT."
       : "One CT cannot show how regions differ in stiffness: that part of the band comes from seven awake, uninjured people."),
     text: `In the ${place} third of the lung, this lobe is more stretched than ${span(stretch, "strain_rank", fixed, 0, "%")} of all lung. ` +
-      `Strain, the size at end-inspiration over the unstretched size, reaches ${span(stretch, "strain_p95", fixed, 2)}.` });
+      `In the whole lung, strain reaches ${span(stretch, "strain_p95", fixed, 2)}, where 1 is unstretched.` });
 }
 
 function showClosureFinding(parent, { peep_mbar: peep, airway_closure: closure }) {

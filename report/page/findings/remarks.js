@@ -19,7 +19,7 @@ function convertText(text) {
 
 function addPlainWords(parent, text) {
   const inPlainWords = convertText(text).replace("POOR FIT", "Poor fit").replace(/files under \S+, settings under/, "whose settings go under")
-    .replace(/(?<![\w.])([a-z][a-z0-9_]+) = ([\d.e-]*\d)/g, (all, key, value) => (key in PARAMETERS ? `${parameterName(key)} is ${value} ${parameterUnit(key)}`.trim() : all));
+    .replace(/(?<![\w.])([a-z][a-z0-9_]+) = ([\d.e-]*\d)/g, (all, key, value) => (key in PARAMETERS ? `${parameterName(key)} is ${conversionOf(key) === 1 ? value : rounded(value * conversionOf(key))} ${parameterUnit(key)}`.trim() : all));
   // Every second part is a file's name or a setting's key.
   inPlainWords.split(/((?:[\w-]+\/)+[\w-]+\.[a-z][\w.]*\w|\b(?:[a-z]\w+(?:\.[a-z][\w-]*)+|[a-z][a-z0-9]*_\w+|beta|epsilon)\b)/).forEach((part, k) => {
     if (k % 2 === 0) parent.append(part);
