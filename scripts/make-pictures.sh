@@ -11,3 +11,4 @@ PYTHONPATH=$(scripts/unpack-paraview.sh build/paraview) xvfb-run -a -s "-noreset
     /usr/bin/python3 -B \
     scripts/render_scene.py sample-data/out/simulate/higher-peep/scene.py docs/pictures/strain.png 30.9
 cp sample-data/out/segment/check.png docs/pictures/segmentation.png
+PYTHONPATH=build/python /usr/bin/python3 -B scripts/picture_model.py sample-data docs/pictures
