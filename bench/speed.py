@@ -1,8 +1,7 @@
 #!/usr/bin/python3
 """Time, memory and disk. Usage: bench/speed.py [PART]...
 
-The parts are targets, last_release, additions, stages, solver, scaling, busy, inputs and segmenting; the
-default is all.
+The parts are last_release, additions, stages, solver, scaling, busy and inputs; the default is all.
 """
 import os
 import re
@@ -131,57 +130,23 @@ def measure_work(folder: Path, name: str) -> dict[str, float]:
     return found
 
 
-def step_growth(folder: Path, name: str) -> float:
-    """A run's cost per unit and step at 300,000 units, over that at 30,000, without the start-up."""
-    case = make_case(name, ct=shared_scan("ricord1a-1012"), simulate={"frames": "none", "time_step_s": 0.01})
-    costs = []
-    for units in (30000, 300000):
-        run(folder / "lungtwin", "run", case, "--to", "calibrate", treegrow__units=units)
-        breaths = 1800000 // units
-        short, long = (run(folder / "lungtwin-simulate", case, treegrow__units=units,
-                           simulate__runs={"a": [{"pressure_control": {"breaths": count}}]}).seconds
-                       for count in (1, 1 + breaths))
-        costs.append((long - short) / breaths / units)
-    return costs[1] / costs[0]
-
-
-def targets() -> None:
-    """ricord1a-1012 with a recording of 9 minutes, against the first release."""
-    folders = {"release": released("4eac788").parent, "now": Path()}
-    then, now = (measure_work(folder, f"targets-{name}") for name, folder in folders.items())
-    heading("Work", "4eac788", "Now", "Ratio", "Target")
+def last_release() -> None:
+    """ricord1a-1012 with a recording of 9 minutes."""
+    folders = {"release": released("ad99f45").parent, "now": Path()}
+    then, now = (measure_work(folder, f"last-release-{name}") for name, folder in folders.items())
+    heading("Work", "ad99f45", "Now", "Ratio", "Target")
     for key, title, target in (
-        ("long", "30 minutes of ventilation (s)", "3"),
-        ("pipeline", "From the files to the report (s)", "2.5"),
-        ("titration", "The default titration (s)", "3"),
+        ("long", "30 minutes of ventilation (s)", "2"),
+        ("pipeline", "From the files to the report (s)", "1.25"),
+        ("titration", "The default titration (s)", ""),
         ("disk", "Disk (MB)", "100 MB"),
-        ("report", "The report (MB)", "8 MB"),
+        ("report", "The report (MB)", "10 MB"),
         ("drawn", "Drawing all of it (s)", "2 s"),
-        ("long memory", "Memory: 30 minutes (MB)", "1"),
+        ("long memory", "Memory: 30 minutes (MB)", ""),
         ("pipeline memory", "Memory: to the report (MB)", "1"),
-        ("titration memory", "Memory: titration (MB)", "1"),
+        ("titration memory", "Memory: titration (MB)", ""),
     ):
         row(title, then[key], now[key], then[key] / now[key], target)
-    row("Cost per unit and step, 300,000 units against 30,000",
-        *(step_growth(folder, f"growth-{name}") for name, folder in folders.items()), "", "1.5")
-
-
-def last_release() -> None:
-    """ricord1a-1012 with a recording of 9 minutes. Each version works on a model of its own making."""
-    folders = {"release": released("ad99f45").parent, "now": Path()}
-    cases = {name: real_patient(f"last-release-{name}") for name in folders}
-    long = {"simulate__runs": {"long": [{"pressure_control": {"duration_s": 1800}}]}}
-    works: list[tuple[str, str, list[str], dict[str, Any], list[str]]] = [
-        ("From the files to the report", "lungtwin", ["run"], {}, ["1.25", "", "1"]),
-        ("30 minutes of ventilation", "lungtwin-simulate", [], long, ["2", "", ""]),
-    ]
-    heading("Work", "Measure", "ad99f45", "Now", "Ratio", "Target")
-    for title, program, arguments, settings, aims in works:
-        then, now = (run(folders[name] / program, *arguments, cases[name], **settings) for name in folders)
-        for measure, key, target in zip(("Seconds", "Processor seconds", "MB"),
-                                        ("seconds", "processor_s", "megabytes"), aims):
-            row(title, measure, getattr(then, key), getattr(now, key),
-                getattr(then, key) / getattr(now, key), target)
 
 
 def additions() -> None:
@@ -203,19 +168,8 @@ def additions() -> None:
         row(title, seconds[-1], seconds[-1] / seconds[0])
 
 
-def segmenting() -> None:
-    heading("Segmenting", "4eac788 (s)", "Now (s)", "Ratio")
-    for scan in ("ricord1a-1012", "lctsc-101", "lidc-0003"):
-        case = make_case("segmenting", ct=shared_scan(scan))
-        run("lungtwin-load", case)
-        seconds = [run(folder / "lungtwin-segment", case).seconds
-                   for folder in (released("4eac788").parent, Path())]
-        row(scan, *seconds, seconds[1] / seconds[0])
-
-
 if __name__ == "__main__":
     parts = {part.__name__: part
-             for part in (targets, last_release, additions, stages, solver, scaling, busy, inputs,
-                          segmenting)}
+             for part in (last_release, additions, stages, solver, scaling, busy, inputs)}
     for name in sys.argv[1:] or parts:
         parts[name]()
