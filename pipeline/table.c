@@ -74,7 +74,7 @@ static lt_status add_outcomes(lt_arena *arena, const char *path, cohort *all) {
                "%s: has no list 'cases'. Write it as 'cases: [{case: p01}]'.", path);
     LT_FOR_CHILDREN (entry, cases) {
         const char *name = lt_node_text(lt_node_find(entry, "case"));
-        const lt_outcome outcome = {lt_node_text(lt_node_find(entry, "failed_in")),
+        const lt_outcome outcome = {true, lt_node_text(lt_node_find(entry, "failed_in")),
                                     lt_node_text(lt_node_find(entry, "cause"))};
         LT_REQUIRE(
             name && !outcome.failed_in == !outcome.cause,

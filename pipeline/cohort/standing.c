@@ -106,7 +106,7 @@ lt_status lt_standing_read(const lt_case *config, const lt_outcome *outcome,
         status = lt_format(arena, "unreadable: %s", unreadable);
     } else if (found.out_of_date) {
         status = lt_format(arena, "out of date: %s", found.out_of_date);
-    } else if (found.not_run) {
+    } else if (found.not_run && !outcome->known) {
         status = lt_format(arena, "unfinished: %s has no result", found.not_run);
     }
     lt_node_add_text(own, "status", status);

@@ -7,6 +7,7 @@
 /* What became of a case, as told by whoever has just run it. A folder alone does not show a
  * failure, since a stage that fails leaves the earlier results as they were. */
 typedef struct {
+    bool known;
     const char *failed_in,
         *cause; /* null after a success; a name that is no stage's precedes all */
 } lt_outcome;

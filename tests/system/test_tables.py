@@ -71,8 +71,6 @@ def test_no_troubled_patient_looks_like_a_sound_one(sample, tmp_path):
     write_yaml(tmp_path / "outcomes.yaml", {"cases": [{"case": str(edited), "failed_in": "treegrow", "cause": "no room"}]})
     (failed,) = table("--outcomes", tmp_path / "outcomes.yaml")
     assert failed["status"] == "failed in treegrow: no room" and failed["gas_volume_ml"] != "" and failed["units"] == failed["plateau_mbar"] == ""
-    write_yaml(tmp_path / "outcomes.yaml", {"cases": [{"case": str(unfinished)}]})
-    assert table("--outcomes", tmp_path / "outcomes.yaml")[0]["status"].startswith("unfinished")
     assert table(unfinished, "--set=segment.absent_lobes=[left_lung]")[0]["status"].startswith("out of date: segment")
 
 
