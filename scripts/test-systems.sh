@@ -42,7 +42,7 @@ compare() {
 
 make_root() {
     [[ -x $1/usr/bin/apt-get ]] || debootstrap --variant=minbase trixie "$1"
-    check_out "$1/lungtwin"
+    check_out "$1/checkout"
 }
 
 # Usage: inside ROOT USER-ID COMMAND... Its mounts end with the command.
@@ -55,17 +55,17 @@ inside() {
 # A root without a compiler or a library shows that the environment needs nothing of the system.
 system_conda() {
     local root=$work/conda user=1000
-    [[ ! -d $root/lungtwin ]] || chown -R 0:0 "$root/lungtwin"
+    [[ ! -d $root/checkout ]] || chown -R 0:0 "$root/checkout"
     make_root "$root"
     install -D "$(command -v micromamba)" "$root/usr/local/bin/micromamba"
     install -D -m 644 {,"$root"}/etc/ssl/certs/ca-certificates.crt
-    chown -R $user:$user "$root/lungtwin"
+    chown -R $user:$user "$root/checkout"
     chown $user:$user "$root/home"
     local as_user=(inside "$root" "$user" LUNGTWIN_ENV=/home/env)
-    "${as_user[@]}" /lungtwin/scripts/quickstart.sh
-    run_sample /home/case /lungtwin/build/bin "${as_user[@]}"
+    "${as_user[@]}" /checkout/scripts/quickstart.sh
+    run_sample /home/case /checkout/build/bin "${as_user[@]}"
     compare "$root/home/case"
-    "${as_user[@]}" /lungtwin/scripts/test.sh "$@"
+    "${as_user[@]}" /checkout/scripts/test.sh "$@"
 }
 
 system_conda-package() {
@@ -82,10 +82,10 @@ system_conda-package() {
 system_debian13() {
     local root=$work/debian13
     make_root "$root"
-    inside "$root" 0 /lungtwin/scripts/test.sh --build-only
-    run_sample /home/case /lungtwin/build/bin inside "$root" 0
+    inside "$root" 0 /checkout/scripts/test.sh --build-only
+    run_sample /home/case /checkout/build/bin inside "$root" 0
     compare "$root/home/case"
-    inside "$root" 0 /lungtwin/scripts/test.sh "$@"
+    inside "$root" 0 /checkout/scripts/test.sh "$@"
 }
 
 # With lists of its own, so that the system's apt does not learn of ARM.

@@ -1,10 +1,13 @@
 """The last commit holds all that a build needs."""
+import os
+
 import pytest
 
 from support import SANITIZED, SOURCE
 from test_install import run_sample, shell
 
 
+@pytest.mark.skipif("LUNGTWIN_FRESH_CLONE" in os.environ, reason="this build is of a fresh clone already")
 @pytest.mark.skipif(SANITIZED or not (SOURCE / ".git").exists(), reason="builds the last commit on its own")
 def test_a_clone(tmp_path):
     shell("git", "clone", SOURCE.as_uri(), tmp_path / "clone")

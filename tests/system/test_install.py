@@ -30,17 +30,20 @@ def from_folder(programs):
     return {**PLAIN, "PATH": f"{programs}:/usr/bin:/bin"}
 
 
-@pytest.fixture(scope="module")
-def patient(prefix):
-    folder = prefix.parent / "sample"
+def run_sample(programs, folder):
     folder.mkdir()
-    shell("lungtwin-sample", ".", "--set=voxel_mm=3", cwd=folder, env=from_folder(prefix / "bin"))
-    shell("lungtwin", "run", ".", "--set=treegrow.units=300", "--set=calibrate.method=none", cwd=folder, env=from_folder(prefix / "bin"))
+    shell("lungtwin-sample", ".", "--set=voxel_mm=3", cwd=folder, env=from_folder(programs))
+    shell("lungtwin", "run", ".", "--set=treegrow.units=300", "--set=calibrate.method=none", cwd=folder, env=from_folder(programs))
+    assert figures(folder, "simulate")["runs"]["higher-peep"]["breaths"] == 10 and (folder / "out/report/index.html").exists()
     return folder
 
 
+@pytest.fixture(scope="module")
+def patient(prefix):
+    return run_sample(prefix / "bin", prefix.parent / "sample")
+
+
 def test_any_prefix(prefix, patient):
-    assert figures(patient, "simulate")["runs"]["higher-peep"]["breaths"] == 10
     second = figures(patient, "compare")["scans"]["peep-16"]
     assert abs(second["tissue_change"]) < 0.08 and second["measured_gain_ml"] > 300 and second["measured_recruitability"] > 0.03
     assert second["registered"] and 0 < second["misplaced"]["proportional"] < 0.5
