@@ -20,6 +20,8 @@ if [[ ${1:-} != scripts ]]; then
     # The analyzer's usual budget for a function is eleven times this, and takes five times as long.
     tidy=(clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option
         --extra-arg=-Xclang --extra-arg=-analyzer-config --extra-arg=-Xclang --extra-arg=max-nodes=20000)
+    # The libraries' templates are then parsed only where they are used.
+    tidy+=(--extra-arg=-fdelayed-template-parsing)
     git ls-files '*.c' '*.cpp' ':!*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}"
     # ITK's headers know no clang, so for its adapters clang poses as the GCC that built them.
     git ls-files '*/itk*.cpp' | xargs -n 1 -P "$(nproc)" "${tidy[@]}" \

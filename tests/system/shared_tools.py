@@ -7,7 +7,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkImagingGeneral import vtkImageEuclideanDistance
 
-from support import SHARED, write_nifti, write_yaml
+from support import NO_FISSURES, SHARED, write_nifti, write_yaml
 
 
 def tool(monkeypatch, name):
@@ -18,9 +18,9 @@ def tool(monkeypatch, name):
 
 
 def write_scan(case, hu, affine):
-    """Uncompressed, which is much faster."""
+    """For a test of the outline. Uncompressed, which is much faster."""
     write_nifti(case / "ct.nii", hu.round().astype("i2"), affine)
-    write_yaml(case / "case.yaml", {"ct": "ct.nii"})
+    write_yaml(case / "case.yaml", {"ct": "ct.nii", "segment": NO_FISSURES})
 
 
 def onto(labels, affine, shape, target_affine):

@@ -19,6 +19,8 @@ SHARED = SOURCE.parent / "shared"
 BUILD = Path(os.environ.get("LUNGTWIN_BUILD", SOURCE / "build"))
 SANITIZED = os.environ.get("LUNGTWIN_SANITIZE") == "ON"
 STAGES = ["load", "segment", "treegrow", "pleural", "calibrate", "simulate", "report"]
+# With one lobe in each lung there is no fissure to search for. That leaves the outline as it is, and saves a third of the time.
+NO_FISSURES = {"absent_lobes": ["right_upper", "right_middle", "left_upper"]}
 sys.path.append(str(SOURCE / "bench"))  # for other_lung and other_scans
 
 

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import ndimage
 
 from shared_tools import tool, write_scan
-from support import SHARED, dice, figures, read_image, read_nifti, run, warnings, write_nifti, write_yaml
+from support import NO_FISSURES, SHARED, dice, figures, read_image, read_nifti, run, warnings, write_nifti, write_yaml
 
 FLUID, AIR = 1, 2
 VOXEL_ML = 0.027
@@ -36,7 +36,7 @@ class Chest:
 
     def segment(self, **settings):
         write_nifti(self.case / "ct.nii", self.hu, self.grid)
-        write_yaml(self.case / "case.yaml", {"ct": "ct.nii", **settings})
+        write_yaml(self.case / "case.yaml", {"ct": "ct.nii", "segment": NO_FISSURES, **settings})
         self.labels, self.space, self.said = segment(self.case)
         self.lung = np.isin(self.labels, range(1, 6))
 

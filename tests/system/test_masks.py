@@ -6,7 +6,7 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from mask_files import write_dicom_seg, write_seg_nrrd, write_structure_set
-from support import (arrays, dice, figures, notes, read_csv, read_image, read_nifti, read_vtk, read_yaml, refusal, run, warnings, write_nifti)
+from support import (NO_FISSURES, arrays, dice, figures, notes, read_csv, read_image, read_nifti, read_vtk, read_yaml, refusal, run, warnings, write_nifti)
 
 
 def segment(case, **settings):
@@ -263,13 +263,13 @@ def test_a_long_scan_with_an_arm_mattress_air_and_gut_gas(case, truth):
     hu[27:33, 35:55, 5:-5] = -1000
     hu[40:140, 84:102] = np.where(hu[40:140, 84:102] < -900, -930, hu[40:140, 84:102])
     affine[:3, 3] -= [90, 0, 270]
-    found = lung(rescan(case, hu, affine)) > 0
+    found = lung(rescan(case, hu, affine, segment=NO_FISSURES)) > 0
     assert dice(found[30:, :-12, 90:], lung(truth[0]) > 0) > 0.95 and found.sum() == found[30:, :-12, 90:].sum()
 
 
 def test_a_cut_lung_is_a_warning_and_no_lung_an_error(case):
     hu, affine = read_image(case / "out/load/ct.vti")
-    rescan(case, hu[:, :, :78], affine)
+    rescan(case, hu[:, :, :78], affine, segment=NO_FISSURES)
     assert "edge of the scan cuts" in warnings(case, "segment")
     write_nifti(case / "scan.nii", hu[:, :, :1].repeat(40, axis=2), affine)
     run("load", case, ct="scan.nii")

@@ -95,3 +95,5 @@ def test_a_real_effusion_that_tilts_against_the_fissures_is_found(tmp_path, monk
     write_scan(tmp_path, hu[1:, 1:], grid)
     run("lungtwin", "run", tmp_path, "--to", "segment")
     assert 60 < figures(tmp_path, "segment")["pleural_fluid_ml"] < 100
+    scores = tool(monkeypatch, "score_lungs").score(tmp_path / "out/segment/labels.vti", SHARED / "ct/lung1-002.truth.nii.gz", tmp_path / "out/load/ct.vti")
+    assert scores["dice"] >= 0.94

@@ -31,6 +31,8 @@ def test_airways_and_oesophagus(phantom):
 
 def test_the_validation_protocols(case):
     protocols = shutil.copy(SOURCE / "sample-data/validation-protocols.yaml", case)
+    for stage in ("load", "segment"):
+        shutil.copytree(case / "out" / stage, case / "out-validation" / stage)
     run("lungtwin", "run", protocols, "--to", "simulate", treegrow__units=300, calibrate__method="none")
     runs = case / "out-validation/simulate"
     assert read_csv(runs / "slow-inflation/signals.csv")["paw_mbar"].max() == approx(33)

@@ -14,7 +14,7 @@ def score(case, monkeypatch, truth):
     return tool(monkeypatch, "score_lungs").score(case / "out/segment/labels.vti", SHARED / f"ct/{truth}.truth.nii.gz", case / "out/load/ct.vti")
 
 
-@pytest.mark.parametrize("scan, least", [("lidc-0001", 0.97), ("4dlung-113.nii.gz", 0.97), ("lung1-002", 0.94)])
+@pytest.mark.parametrize("scan, least", [("lidc-0001", 0.97), ("4dlung-113.nii.gz", 0.97)])
 def test_as_they_are(tmp_path, monkeypatch, scan, least):
     write_yaml(tmp_path / "case.yaml", {"ct": str(SHARED / "ct" / scan)})
     assert score(tmp_path, monkeypatch, scan.split(".")[0])["dice"] >= least
