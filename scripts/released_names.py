@@ -23,7 +23,8 @@ from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLPolyDataReader
 
 SOURCE = Path(__file__).resolve().parents[1]
 
-# Small, but it makes every kind of output: a fit, breaths that it did not see, a state, a titration.
+# Small, but it makes every kind of output: a fit, breaths that it did not see, a state, a titration, blood
+# gases, an effort, a second scan and a later day.
 CASE = """
 ct: generated/dicom
 recording: generated/ventilator.csv
@@ -32,7 +33,14 @@ calibrate: {windows_s: [[0, 70]], starts: 1}
 simulate:
   frames: none
   open_change_s: [[0, 1]]
-  runs: {RUN: [{replay: {to_s: 85}}, {save_state: {name: NAME}}]}
+  runs:
+    RUN: [{replay: {to_s: 85}}, {save_state: {name: NAME}}]
+    ACTIVE: [{pressure_support: {support_mbar: 8, duration_s: 9, effort: {peak_mbar: 8}}}]
+patient: {height_cm: 175, sex: male}
+gas: {fio2: 0.6}
+compare:
+  scans: {NAME: {ct: generated/peep16.nii.gz, airway_pressure_mbar: 16, breathing_s: 10}}
+  recordings: {NAME: {charted: [{peep_mbar: 8, plateau_mbar: 16, tidal_volume_ml: 450, rate_per_min: 20}]}}
 titrate: {peep_mbar: [6, 10], driving_mbar: [10], longest_s: 10, min_tidal_volume_ml: 0,
           max_tidal_volume_ml: 5000}
 """
@@ -170,7 +178,7 @@ def collect(build: Path) -> set[str]:
         output_of(f"{driver}-sample", case, "--set=voxel_mm=3")
         (case / "case.yaml").write_text(CASE)
         names = {*installed(prefix), *case_keys(driver), *manoeuvres(driver, case)}
-        output_of(driver, "run", case, "--to=simulate")
+        output_of(driver, "run", case, "--to=compare")
         names |= {*header_names(prefix / "include/lungtwin.h"), *package_names(prefix, case)}
         for settings in ((), BY_VOLUME):
             output_of(driver, "titrate", case, *settings)
