@@ -14,7 +14,7 @@ def old(request, tmp_path):
 
 
 first_release = pytest.mark.parametrize("old", ["1"], indirect=True)
-second_release = pytest.mark.parametrize("old", ["ad99f45"], indirect=True)
+later_releases = pytest.mark.parametrize("old", ["ad99f45", "0.3.0"], indirect=True)
 
 
 def test_the_report_and_status_read_all_of_it(old):
@@ -40,7 +40,7 @@ def test_each_stage_runs_on_the_old_files_before_it(old, stage, figure):
     assert figures(old, stage)[figure] == approx(before, rel=0.02)
 
 
-@second_release
+@later_releases
 def test_its_gas_exchange_second_scan_and_titration_are_shown_and_come_out_again(old):
     def results():
         gas, table = read_yaml(old / "out/simulate/first/gas.yaml"), read_csv(old / "out/titrate/titration.csv")
