@@ -42,14 +42,16 @@ def test_each_stage_runs_on_the_old_files_before_it(old, stage, figure):
 
 @later_releases
 def test_its_gas_exchange_second_scan_and_titration_are_shown_and_come_out_again(old):
+    gain = "fitted_gain_ml" if figures(old, "compare")["scans"]["peep-16"]["fitted"] else "predicted_gain_ml"
+
     def results():
         gas, table = read_yaml(old / "out/simulate/first/gas.yaml"), read_csv(old / "out/titrate/titration.csv")
         return [gas["pao2_mmhg"], gas["paco2_mmhg"], gas["shunt_fraction"], *table["tidal_volume_ml"], *table["pao2_mmhg"],
-                figures(old, "compare")["scans"]["peep-16"]["predicted_gain_ml"]]
+                figures(old, "compare")["scans"]["peep-16"][gain]]
 
     run("report", old)
     page = (old / "out/report/index.html").read_text()
-    assert all(key in page for key in ('"pao2_mmhg":', '"peep-16":', '"predicted_gain_ml":'))
+    assert all(key in page for key in ('"pao2_mmhg":', '"peep-16":', f'"{gain}":'))
     before = results()
     for stage in ("simulate", "titrate", "compare"):
         run(stage, old)

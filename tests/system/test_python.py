@@ -245,6 +245,7 @@ def test_an_error_names_its_cause(lung, wrong, cause):
         wrong(lung)
 
 
+@pytest.mark.skipif(not os.path.exists("/usr/share/i18n/locales/de_DE"), reason="the system has no sources of locales")
 def test_the_callers_process_is_left_as_it_was(sample, tmp_path):
     """Nothing is printed or written, whatever the locale, and GSL's handler and OpenMP's threads stay."""
     subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "comma"], check=True)
