@@ -250,7 +250,8 @@ def test_a_file_that_makes_gdcm_abort_is_refused_by_name(tmp_path, mark, beyond)
     whole = path.read_bytes()
     path.write_bytes(whole[:whole.index(mark) + beyond])
     said = refusal("lungtwin", "run", tmp_path, "--to", "load")
-    assert f"{path.name}: is damaged" in said and ("copy the series again" in said or "Copy it again" in said)  # a newer GDCM does not abort
+    without_aborting = f"{path.name}: is a DICOM file that is damaged or cut short. Copy it again"  # as with a newer GDCM
+    assert f"{path.name}: is damaged" in said and "copy the series again" in said or without_aborting in said
     path.write_bytes(whole)
     expect(tmp_path)
 
